@@ -20,6 +20,7 @@ from fundbook.domain.fund.corrections import Adjustment, RemediesBooked
 from fundbook.domain.fund.dealing import Dealt, SharesConverted
 from fundbook.domain.fund.dividends import DividendAllotted
 from fundbook.domain.fund.navs import ClassNav, Closed
+from fundbook.domain.fund.valuation import Valued
 
 
 class ClassFlow(NamedTuple):
@@ -97,6 +98,11 @@ class Unbooked(State):
     last_awaited: tuple[ClassFlow, ...] = ()  # at the last close
     confirmed: tuple[ClassFlow, ...] = ()  # since then
     ratios: Mapping[str, Decimal] = field(factory=dict)  # of a conversion since then
+    gain: Mapping[str, Decimal] = field(factory=dict)  # on awaited foreign money, as last shared
+
+    @on(Valued)
+    def _valued(self, event: Valued) -> Self:
+        return evolve(self, gain=event.unbooked_gain)
 
     @on(OrdersAwaited)
     def _awaited(self, event: OrdersAwaited) -> Self:
@@ -109,7 +115,7 @@ class Unbooked(State):
     @on(Closed)
     def _closed(self, event: Closed) -> "Unbooked":
         owed = tuple(each.reinvested(event.navs) for each in self.owed)
-        return Unbooked(owed=owed, last_awaited=self.awaited)
+        return Unbooked(owed=owed, last_awaited=self.awaited, gain=self.gain)
 
     @on(DealingsRestated)
     def _restated(self, event: DealingsRestated) -> Self:

@@ -64,5 +64,6 @@ class Valued(Booked, SettingApart, topic="fund.valued", term="估值"):
     accruals: tuple[Accrual, ...]
     weights: dict[str, Decimal]  # by which the common result was shared among the classes
     result: Decimal
+    unbooked_gain: dict[str, Decimal] = Field(default_factory=dict)  # see `Unbooked.gain`
     idle: dict[date, dict[str, Decimal]] = Field(default_factory=dict)
     edition: int = 1

@@ -8,7 +8,7 @@ from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.ledger import Journal, attribute
 from fundbook.domain.core.money import ONE, ZERO, fen, split, total
 from fundbook.domain.fund.fund import Fund
-from fundbook.domain.rules.valuation.stakes import Stake, gain_last_counted, stakes, weights_of
+from fundbook.domain.rules.valuation.stakes import Stake, stakes, weights_of
 
 
 def vacated(fund: Fund, day: date, charged: Mapping[str, Decimal]) -> dict[str, Decimal]:
@@ -31,9 +31,8 @@ def vacated(fund: Fund, day: date, charged: Mapping[str, Decimal]) -> dict[str, 
 
 def class_weights(fund: Fund, day: date, left: Mapping[str, Decimal]) -> dict[str, Decimal]:
     """Each class's last net assets with the dealings since. `left` is what `vacated` gives."""
-    held, gain = stakes(fund, fund.ledger, day), gain_last_counted(fund)
-    worth = {name: left.get(name, x.worth + gain.get(name, ZERO)) for name, x in held.items()}
-    return weights_of({name: Stake(x.shares, worth[name]) for name, x in held.items()})
+    held = stakes(fund, fund.ledger, day)
+    return weights_of({name: Stake(x.shares, left.get(name, x.worth)) for name, x in held.items()})
 
 
 def _give(journal: Journal, memo: str, name: str, whole: Decimal, unrealised: Decimal) -> None:
@@ -42,13 +41,18 @@ def _give(journal: Journal, memo: str, name: str, whole: Decimal, unrealised: De
     )
 
 
-def share_out(journal: Journal, weights: Mapping[str, Decimal]) -> Decimal:
-    """Share out the result that no class has been given yet, and return it."""
+def share_out(
+    journal: Journal, weights: Mapping[str, Decimal], gain: Mapping[str, Decimal]
+) -> Decimal:
+    """Share out the result that no class has been given yet, and return it.
+
+    The unbooked `gain` is divided with it as one sum, so that booking it later moves no fen.
+    """
     result, unrealised = journal.ledger.unshared()
-    whole, on_paper = split(result, weights), split(unrealised, weights)
+    whole, on_paper = split(result + total(gain.values()), weights), split(unrealised, weights)
     for name in weights:
         memo = f"Class {name}'s share of the day's result"
-        _give(journal, memo, name, whole[name], on_paper[name])
+        _give(journal, memo, name, whole[name] - gain.get(name, ZERO), on_paper[name])
     return result
 
 
@@ -61,7 +65,8 @@ def sweep(fund: Fund, day: date, journal: Journal, name: str, kept: Decimal) -> 
 
 
 def keep_counted_gain(fund: Fund, journal: Journal) -> None:
-    for name, gain in gain_last_counted(fund).items():
+    """The unbooked gain that the last NAVs counted stays with the same classes."""
+    for name, gain in fund.unbooked.gain.items():
         _give(journal, f"Class {name}'s exchange gain on waiting orders", name, gain, ZERO)
 
 

@@ -9,6 +9,8 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from attrs import evolve
+
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import DAY, days_after
 from fundbook.domain.core.events import EDITION
@@ -31,7 +33,7 @@ from fundbook.domain.rules.valuation.sharing import (
     sweep,
     vacated,
 )
-from fundbook.domain.rules.valuation.stakes import Stake, at_todays_rates
+from fundbook.domain.rules.valuation.stakes import Stake, awaited_gain, stakes
 
 
 def value_day(fund: Fund, day: date, edition: int = EDITION) -> Valued:
@@ -42,7 +44,13 @@ def value_day(fund: Fund, day: date, edition: int = EDITION) -> Valued:
     marks = book(max(earned, default=fund.life.last_closed or fund.today - DAY), day)
     accruals = accrue_fees(fund, day, journal)
     idle = _share_idle_days(fund, journal, earned, accruals)
-    weights, result = _share(fund, day, journal, accruals, idle)
+    weights = _weigh(fund, day, journal, accruals, idle)
+    keep_counted_gain(fund, journal)
+    gain = split(whole, weights) if weights and (whole := awaited_gain(fund, day)) else {}
+    fund, result = evolve(fund, unbooked=evolve(fund.unbooked, gain=gain)), ZERO
+    if operates:  # a liquidation's result waits for the pay-out
+        result = share_out(journal, weights, gain)
+        level_pools(fund, day, journal)
     pockets = set_apart(fund, day, journal)
     gone = {asset.security for assets in pockets.values() for asset in assets}
     return Valued(
@@ -52,26 +60,26 @@ def value_day(fund: Fund, day: date, edition: int = EDITION) -> Valued:
         accruals=tuple(accruals),
         weights=weights,
         result=result,
+        unbooked_gain=gain,
         idle=idle,
         set_apart=pockets,
         edition=edition,
     )
 
 
-def _share(
+def _weigh(
     fund: Fund,
     day: date,
     journal: Journal,
     accruals: list[Accrual],
     idle: dict[date, dict[str, Decimal]],
-) -> tuple[dict[str, Decimal], Decimal]:
-    """Share out the day's result, and give the weights and the result. A liquidation's waits."""
+) -> dict[str, Decimal]:
+    """Clear the classes that have emptied, and give the weights for the day's result."""
     charged: dict[str, Decimal] = defaultdict(Decimal)
     for accrual in accruals:
         if accrual.share_class:
             charged[accrual.share_class] += accrual.amount + accrual.top_up
     spare_newcomers(fund, journal, charged)
-    keep_counted_gain(fund, journal)
     left = vacated(fund, day, charged)
     weights, operates = class_weights(fund, day, left), fund.life.operates_on(day)
     if operates:
@@ -81,11 +89,7 @@ def _share(
     for name in sorted(swept):
         owed = total(incomes.get(name, ZERO) for incomes in idle.values())
         sweep(fund, day, journal, name, left[name] + owed)
-    if not operates:
-        return {}, ZERO
-    result = share_out(journal, weights)
-    level_pools(fund, day, journal)
-    return weights, result
+    return weights if operates else {}
 
 
 def _book_days(
@@ -128,7 +132,7 @@ def _share_idle_days(
 
 def strike(fund: Fund, day: date) -> tuple[ClassNav, ...]:
     """Each class's NAV, from its stake. Its net assets and shares are the ledger's."""
-    ledger, held = fund.ledger, at_todays_rates(fund, day)
+    ledger, held = fund.ledger, stakes(fund, fund.ledger, day)
     navs = []
     for name, stake in held.items():
         net_assets, rate = ledger.equity(name), class_rate(fund, name, day)
