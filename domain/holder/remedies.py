@@ -32,6 +32,7 @@ class Misdealt(HolderEvent, topic="holder.misdealt", term="净值差错影响"):
     shares_short: Decimal
     loss: Decimal
     due: tuple[Move, ...] = ()  # of a corrected order or opening lot: the moves that it lacks
+    refund_short: Decimal = ZERO  # on the exchange, of what buys less than a whole share
     fee_short: Decimal = ZERO  # of the distributor's part of a redemption fee
     reinvests: bool = False  # the holder takes its dividends in shares
     uncounted: Decimal | None = None  # of a dividend or side pocket: unconfirmed shares left out
@@ -42,8 +43,9 @@ class Misdealt(HolderEvent, topic="holder.misdealt", term="净值差错影响"):
 
     @property
     def money_short(self) -> Decimal:
-        """The loss, where it is not one of shares."""
-        return ZERO if self.shares_short or self.due or self.uncounted is not None else self.loss
+        """The part of the loss that is not one of shares."""
+        in_shares = self.shares_short or self.due or self.uncounted is not None
+        return self.refund_short if in_shares else self.loss
 
 
 class Remedied(SharesMoved, topic="holder.remedied", term="差错补偿"):

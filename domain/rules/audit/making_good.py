@@ -7,6 +7,7 @@ taken are valued at the last NAV, as a dealing would be, so that no other holder
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from math import floor
 
 from attrs import define
 
@@ -38,6 +39,11 @@ class Settlement:
     def shares(self) -> Decimal:
         return total(move.shares for move in self.moves)
 
+    def registrable(self, move: Move) -> Move:
+        """Whole shares on the exchange stay whole, and the holder has the fraction in cash."""
+        whole = move.channel == "exchange" and not self.case.shares % 1
+        return move.of(fen(Decimal(floor(move.shares)))) if whole else move
+
 
 def settle(
     work: Work, day: date, own: Sequence[Case], nav: Decimal, *, in_kind: bool
@@ -49,14 +55,15 @@ def settle(
         wanted, found, each.moves = each.moves, each.case.found, []
         if found.type == "income" and in_kind:
             wanted, each.money = [found.lot.of(fen(each.money / nav))], ZERO
-        for move in sorted(wanted, key=lambda move: -move.shares):
+        for move in sorted(map(each.registrable, wanted), key=lambda move: -move.shares):
             if not (found.due or (in_kind and lots)) or work.fund.liquidation.rounds:
                 moved: Sequence[Move] = ()
             elif move.shares > 0:
                 moved = (move,)
             else:  # out of its own lot, and then the newest
                 held = (x for x in [*lots.values()][::-1] if x.channel == move.channel and x.shares)
-                moved = take(sorted(held, key=lambda x: x.key != move.key), min(-move.shares, free))
+                most = min(-move.shares, each.registrable(move.of(free)).shares)
+                moved = take(sorted(held, key=lambda x: x.key != move.key), most)
             for done in moved:
                 lots[done.key] = done.of(done.shares + lots.get(done.key, done.of(ZERO)).shares)
                 free += done.shares
@@ -109,6 +116,9 @@ def _keep_back(made: Sequence[Settlement], nav: Decimal) -> None:
     for each in made:
         gained = -total(other.money for other in made)
         if gained > 0 and len(each.moves) == 1 and each.shares > 0:
-            kept = min(each.shares, fen(gained / nav))
-            each.money += gained if kept < each.shares else fen(kept * nav)
-            each.moves = [each.moves[0].of(each.shares - kept)] if kept < each.shares else []
+            rest = each.shares - fen(gained / nav)
+            given = each.registrable(each.moves[0].of(max(rest, ZERO)))
+            each.money += (
+                gained + fen((rest - given.shares) * nav) if rest > 0 else fen(each.shares * nav)
+            )
+            each.moves = [given] if given.shares else []

@@ -66,17 +66,14 @@ def dealings(stream: Iterable[Event]) -> list[Confirmed]:
 
 
 def finding(dealt: Confirmed, terms: Terms, nav: Decimal, rate: Decimal | None) -> Misdealt:
-    """For no correction yet. On the exchange no fraction of a share can be added, so it is cash."""
+    """For no correction yet."""
     answer, lot = dealt.answer, dealt.answer.moves[-1]
-    was, shares, short = answer.nav or lot.nav, answer.shares or ZERO, ZERO
-    fee_short = ZERO
+    short = refund_short = fee_short = ZERO
     if isinstance(answer, Redeemed):
         loss, fee_short = _underpaid(answer, terms, nav)
-    elif lot.channel == "exchange":
-        loss = fen(shares * was) - fen(shares * nav)
     else:
-        short = fen(dealt.money / nav, terms.share_rounding) - shares
-        loss = fen(short * nav)
+        short, refund_short = _underallotted(dealt, terms, nav)
+        loss = fen(short * nav) + refund_short
     return Misdealt(
         day=answer.day,
         holder=answer.holder,
@@ -85,13 +82,23 @@ def finding(dealt: Confirmed, terms: Terms, nav: Decimal, rate: Decimal | None) 
         type=dealt.type,
         trade_date=dealt.trade_date,
         lot=lot,
-        dealt_nav=was,
+        dealt_nav=answer.nav or lot.nav,
         right_nav=nav,
         rate=rate,
         shares_short=short,
         loss=loss,
+        refund_short=refund_short,
         fee_short=fee_short,
     )
+
+
+def _underallotted(dealt: Confirmed, terms: Terms, nav: Decimal) -> tuple[Decimal, Decimal]:
+    """The shares, and the refund where only whole ones are bought."""
+    answer = dealt.answer
+    had = None if isinstance(answer, Reinvested) else answer.refund
+    net, channel = dealt.money + (had or ZERO), "otc" if had is None else "exchange"
+    shares, refund = pricing.shares_bought(net, nav, channel, terms.share_rounding)
+    return shares - (answer.shares or ZERO), (refund or ZERO) - (had or ZERO)
 
 
 def _underpaid(event: Redeemed, terms: Terms, nav: Decimal) -> tuple[Decimal, Decimal]:

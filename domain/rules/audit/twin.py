@@ -98,7 +98,7 @@ class Twin:
     def void(self, holder: str, ref: str) -> None:
         """Take back what was found of a dealing that a correction has replaced."""
         for found in [x for key, x in self._known.items() if key[:2] == (holder, ref)]:
-            nothing = dict.fromkeys(("shares_short", "loss", "fee_short"), ZERO)
+            nothing = dict.fromkeys(("shares_short", "loss", "refund_short", "fee_short"), ZERO)
             self.find(found.model_copy(update=nothing | {"right_nav": found.dealt_nav}))
 
     def before_valuing(self, fund: Fund, day: date) -> Iterator[DealingsRestated]:

@@ -48,6 +48,42 @@ def test_an_order_that_was_wrong_only_through_an_earlier_one_is_made_good(lag, f
     assert book.verify(recompute=True)
 
 
+LISTED = {"A": {"channels": ["otc", "exchange"]}}
+
+
+@pytest.mark.parametrize(
+    ("price", "amount", "shares", "cash"),
+    [
+        ("15.00", "1000001.30", 1_000_001, "0.25"),  # at 1.25: 800,001 and 0.05 back, for 0.30
+        ("15.00", "1000002.00", 1_000_001, "0.25"),  # 0.75 back for none: a share less, and change
+        ("5.00", "750001.60", 750_001, "0.50"),  # at 0.75: 1,000,002 and 0.10 back, for 0.60
+    ],
+)
+def test_on_the_exchange_a_remedy_is_whole_shares_and_the_refund(price, amount, shares, cash):
+    book, fund = mistyped(price, classes=LISTED)
+    fund.subscribe("H2", "A", amount, at="2024-03-05 10:00", channel="exchange")
+    fund.close_through("2024-03-07")
+    put_right(fund)
+    fund.close_through("2024-03-12")
+    assert (held(fund)["H2"], fund.as_of().remedies()[0].cash) == (shares, D(cash))
+    assert (navs(fund), fund.as_of().liability()) == ({1}, [])
+    assert book.verify(recompute=True)
+
+
+def test_a_conversion_leaves_a_remedy_on_the_exchange_no_fraction():
+    """H2 has 800,001 of 1,000,002 shares; by 2.5 that is 2,000,002, and 500,002.5 are missing."""
+    book, fund = mistyped(classes=LISTED)
+    fund.subscribe("H2", "A", "1000002.00", at="2024-03-05 10:00", channel="exchange")
+    fund.close_through("2024-03-07")
+    fund.do("convert-shares", date="2024-03-08", ratios={"A": "2.5"})
+    fund.close_through("2024-03-08")
+    put_right(fund)
+    fund.close_through("2024-03-13")
+    # Less the 0.75 that was refunded, which is 1.875 shares at 0.40, and their change
+    assert (held(fund)["H2"], fund.as_of().remedies()[0].cash) == (2_500_002, D("0.25"))
+    assert book.verify(recompute=True)
+
+
 def test_a_holders_gain_is_set_against_its_loss():
     """H2 paid 1,000,000.00 and has had 888,880.00 back."""
     book, fund = mistyped()
