@@ -53,7 +53,7 @@ PROJECTIONS = (
     ),  # rises when events gain fields
     Projection(inputs.project, (inputs.INPUTS,)),
     Projection(income.project, (income.PAID,)),
-    Projection(orders.project, (orders.QUEUE, orders.ANSWERED, orders.SWITCHES), version=2),
+    Projection(orders.project, (orders.QUEUE, orders.ANSWERED, orders.SWITCHES), version=3),
     Projection(requests.project, (requests.REQUESTS,)),
     Projection(side_pocket.project, (side_pocket.HOLDERS,)),
     Projection(nav.project, (nav.NAVS,)),

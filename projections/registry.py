@@ -112,18 +112,16 @@ def _names(scope: Scope, among: Among) -> dict[str, str | None]:
 
 
 def particulars(scope: Scope, among: Among = EVERYONE) -> dict[str, tuple[str | None, str | None]]:
-    """Each holder's name and kind as described on the scope's day, or else as first described."""
-    day = str(scope.as_of)
-    found: dict[str, tuple[str | None, str | None]] = {}
-    for only, values in among.clauses():
-        for holder, since, name, kind in scope.sql.all(
-            "SELECT holder, day, name, kind FROM read_accounts "
-            f"WHERE fund = ? AND position <= ?{only} ORDER BY holder, position, seq",
-            (scope.fund, scope.known, *values),
-        ):
-            if since <= day or holder not in found:
-                found[holder] = name, kind
-    return found
+    """Each holder's name and kind, from the last description that holds by the scope's day."""
+    return {
+        holder: (name, kind)
+        for only, values in among.clauses()
+        for holder, name, kind in scope.sql.all(
+            f"SELECT holder, name, kind FROM read_accounts WHERE {VISIBLE}{only} "
+            "ORDER BY holder, position, seq",
+            (*scope.visible, *values),
+        )
+    }
 
 
 def balances(

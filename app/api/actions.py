@@ -140,6 +140,7 @@ class SecurityColumns(TypedDict, total=False):
 class AccountColumns(TypedDict, total=False):
     name: str | None
     kind: Literal["individual", "institution", "product"] | None
+    since: Date | None
 
 
 class Actions(Handle):

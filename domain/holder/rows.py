@@ -56,9 +56,13 @@ class Account(Row):
     holder: Code
     name: Text | None = None
     kind: Literal["individual", "institution", "product"] | None = None
+    since: Day | None = None  # from which reports show them; by default the last closed day
 
     def key(self) -> str:
         return self.holder
+
+    def effective(self) -> dt.date | None:
+        return self.since
 
 
 class Order(Row):

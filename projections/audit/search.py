@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from pydantic_core import from_json
+
 from fundbook.projections.base import balances
-from fundbook.projections.base.projection import VISIBLE, Scope
+from fundbook.projections.base.projection import KNOWN, VISIBLE, Scope
 from fundbook.projections.base.runs import Among
 from fundbook.projections.registry import names
 
@@ -39,11 +41,12 @@ def search(scope: Scope, text: str, most: int) -> list[FoundRow]:
         "AND (ref >= ? AND ref < ? OR holder = ?) GROUP BY ref, holder ORDER BY ref LIMIT ?",
         (*scope.visible, *span[:2], text, most),
     )
-    trades = ask(
-        "SELECT name, position FROM read_inputs WHERE fund = ? AND source = 'trades' "
-        "AND position <= ? AND name >= ? AND name < ? ORDER BY name, position LIMIT ?",
-        (scope.fund, scope.known, *span),
+    recorded = scope.sql.each(
+        f"SELECT name, position, data FROM read_inputs WHERE fund = ? AND source = 'trades' "
+        f"AND {KNOWN} AND name >= ? AND name < ? ORDER BY name, position",
+        (scope.fund, scope.known, scope.known, *span[:2]),
     )
+    trades = [row[:2] for row in recorded if from_json(row[2])["date"] <= str(scope.as_of)][:most]
     return [
         *(
             FoundRow("holders", None, who, names(scope, who).get(who))

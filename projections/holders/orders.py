@@ -45,7 +45,7 @@ REPLACED = OrderReplaced.status
 def project(sql: Sql, batch: Batch) -> None:
     at, waiting = batch.position, list(batch.of(OrderQueued))
     queued = (
-        (f, iso(e.trade_date) if e.trade_date else "", at, n, iso(e.day),
+        (f, iso(e.trade_date) if e.trade_date else "", at, n, iso(max(e.day, o.date)),
          f"{iso(o.date)} {o.time or time.min}", o.ref, o.holder, o.share_class, o.type,
          o.channel, text(o.amount), text(o.shares), int(type(e) is OrderSplit), o.distributor,
          o.account, o.into_fund, o.into_class)

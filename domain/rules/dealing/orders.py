@@ -71,8 +71,9 @@ class DescribeHolders(Rows[Account], do="describe-holders"):
         return True
 
     def record(self, work: Work, rows: Sequence[Account]) -> None:
-        day = work.fund.today
+        today = work.fund.today
         for account in rows:
+            day = account.since or today
             work.emit(AccountDescribed(day=day, holder=account.holder, account=account))
 
 
