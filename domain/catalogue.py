@@ -15,7 +15,6 @@ from fundbook.domain.rules.cash.reserves import MoveCash
 from fundbook.domain.rules.custody.dividend_review import ReviewDividend
 from fundbook.domain.rules.custody.fee_review import ReviewFee
 from fundbook.domain.rules.custody.instructions import (
-    CancelInstruction,
     ConfirmInstruction,
     HoldInstruction,
     RefuseInstruction,
@@ -54,7 +53,6 @@ from fundbook.domain.rules.governance.voting import (
     HoldMeeting,
     RecordVotes,
 )
-from fundbook.domain.rules.governance.withdrawing import CancelMeeting, WithdrawNomination
 from fundbook.domain.rules.lifecycle.calendars import AmendCalendar
 from fundbook.domain.rules.lifecycle.offering import Establish, FailOffering
 from fundbook.domain.rules.lifecycle.opening import OpenFund
@@ -71,6 +69,12 @@ from fundbook.domain.rules.liquidation.steps import (
     ExtendLiquidation,
     FileLiquidationReport,
     FormLiquidationTeam,
+)
+from fundbook.domain.rules.mending.calling_off import (
+    CancelInstruction,
+    CancelMeeting,
+    WithdrawNomination,
+    WithdrawSidePocket,
 )
 from fundbook.domain.rules.mending.post import Post
 from fundbook.domain.rules.mending.withdraw import Withdraw
@@ -97,7 +101,7 @@ from fundbook.domain.rules.registry.transfers import (
     ChangeDistributor,
     TransferShares,
 )
-from fundbook.domain.rules.side_pocket.opening import OpenSidePocket, WithdrawSidePocket
+from fundbook.domain.rules.side_pocket.opening import OpenSidePocket
 from fundbook.domain.rules.side_pocket.realising import (
     ChargeSidePocket,
     PaySidePocket,

@@ -68,7 +68,7 @@ class SendInstruction(Action, do="send-instruction"):
         return self.number or next(number for number in free if number not in taken)
 
 
-class _AboutWaiting(Action):
+class AboutWaiting(Action):
     number: Code
 
     def find(self, work: Work) -> tuple[InstructionQueue, InstructionHeld]:
@@ -79,20 +79,7 @@ class _AboutWaiting(Action):
         raise instructions.rules.refuse("not-waiting", f"no instruction {self.number} is waiting")
 
 
-class CancelInstruction(_AboutWaiting, do="cancel-instruction"):
-    """The manager withdraws an instruction that has not been executed."""
-
-    reason: Text
-    signer: Text | None = None
-
-    def decide(self, work: Work) -> None:
-        instructions, held = self.find(work)
-        signed = held.instruction.model_copy(update={"signer": self.signer})
-        require_authority(work, self.date, signed)
-        instructions.end(self.number, "cancelled", reason=self.reason)
-
-
-class ConfirmInstruction(_AboutWaiting, do="confirm-instruction"):
+class ConfirmInstruction(AboutWaiting, do="confirm-instruction"):
     """The manager upholds a late or underfunded instruction. It counts as received at `time`."""
 
     time: TimeOfDay = dt.time(9)
@@ -113,7 +100,7 @@ class ConfirmInstruction(_AboutWaiting, do="confirm-instruction"):
         instructions.receive(held.instruction, self.time, confirmed=True)
 
 
-class HoldInstruction(_AboutWaiting, do="hold-instruction"):
+class HoldInstruction(AboutWaiting, do="hold-instruction"):
     """The custodian stays (暂缓) a waiting instruction that may break the law or the contract."""
 
     reason: Text
@@ -123,7 +110,7 @@ class HoldInstruction(_AboutWaiting, do="hold-instruction"):
         instructions.hold(held.instruction, "custodian", "unlawful", self.reason)
 
 
-class ReleaseInstruction(_AboutWaiting, do="release-instruction"):
+class ReleaseInstruction(AboutWaiting, do="release-instruction"):
     """The custodian lifts its stay. The instruction counts as received at `time`."""
 
     time: TimeOfDay = dt.time(9)
@@ -137,7 +124,7 @@ class ReleaseInstruction(_AboutWaiting, do="release-instruction"):
         instructions.receive(held.instruction, self.time, confirmed=True)
 
 
-class RefuseInstruction(_AboutWaiting, do="refuse-instruction"):
+class RefuseInstruction(AboutWaiting, do="refuse-instruction"):
     """The custodian refuses a waiting instruction on a ground of its own."""
 
     reason: Text

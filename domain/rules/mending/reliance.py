@@ -131,9 +131,6 @@ _INSTEAD: tuple[tuple[tuple[type[Event], ...], str], ...] = (
     ((Frozen,), "use `unfreeze`"),
     ((Unfrozen,), "use `freeze`"),
     ((AccountClosed,), "use `reopen-account`"),
-    ((MeetingConvened,), "use `cancel-meeting`, if its votes have not been counted"),
-    ((Nominated,), "use `withdraw-nomination`"),
-    ((InstructionSent,), "use `cancel-instruction`, if it still waits"),
     ((SignersAuthorised,), "use `authorise-signers` again"),
     ((Disqualified,), "use `qualify-firm`"),
     ((Receipt,), "use `reverse-in-side-pocket`"),
@@ -282,6 +279,8 @@ def _governance(later: Event, event: Event) -> bool | None:
 
 def _custody(later: Event, event: Event) -> bool | None:
     match event:
+        case ObligationRaised() if isinstance(later, MeetingConvened):
+            return event.key.endswith(f" {later.record_date}")  # one register serves both
         case ObligationRaised():
             done = isinstance(later, ObligationMet) and later.key == event.key and not later.lapsed
             return done and event.by_deed

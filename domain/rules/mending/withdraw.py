@@ -1,13 +1,15 @@
 """Taking back (撤销) an action that was entered by mistake.
 
 No action has an inverse of its own. Its commit is read from now on as if it had never been made,
-which is sound exactly when nothing that was recorded later rests on it.
+which is sound exactly when nothing that was recorded later rests on it. A matter on which something
+rests, and which is still undecided, is called off instead.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -39,12 +41,14 @@ from fundbook.domain.fund.life import DayClosed
 from fundbook.domain.fund.navs import NavPublished
 from fundbook.domain.fund.obligations import DeadlineMoved
 from fundbook.domain.fund.securities import Trade
+from fundbook.domain.fund.succession import NominationWithdrawn
 from fundbook.domain.holder.events import SharesMoved
 from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.queries import Queued, SwitchesInto
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.dealing.orders import pending_orders
 from fundbook.domain.rules.lifecycle.calendars import AmendCalendar, recount, update_calendars
+from fundbook.domain.rules.mending.calling_off import call_off
 from fundbook.domain.rules.mending.reliance import (
     bears_on_orders_from,
     instead,
@@ -102,10 +106,26 @@ class Withdraw(Action, do="withdraw"):
             if earlier.position == done.position:
                 message = f"{done.name} was withdrawn on {earlier.day}: {earlier.reason}"
                 raise Refused("already-withdrawn", message)
-        events, before = _own_events(done), work.fund
+        events = _own_events(done)
         if why := why_final(events) or _why_no_action(done):
             raise Refused("not-withdrawable", f"{done.name} cannot be withdrawn: {why}")
-        _require_nothing_rests_on(work, done, events)
+        _require_no_orders_dealt(work, done, events)
+        resting = (x for x, own in _later(work, done, events) if any(rests_on(x, e) for e in own))
+        if (later := next(resting, None)) is None:
+            self._strike_out(work, done, events)
+        elif not self._call_off(work, events, chain([later], resting)):
+            raise _relied_on(done, events, later)
+
+    def _call_off(self, work: Work, events: Sequence[Event], resting: Iterable[Event]) -> bool:
+        """A nomination that stands after its withdrawal is another action's."""
+        try:
+            called_off = any(call_off(work, self.date, event, self.reason) for event in events)
+        except Refused:
+            return False
+        return called_off and not any(isinstance(x, NominationWithdrawn) for x in resting)
+
+    def _strike_out(self, work: Work, done: Done, events: Sequence[Event]) -> None:
+        before = work.fund
         summary = next(filter(None, (event.describe() for event in events)), None)
         own = Place(work.code, Fund.kind_of_stream, "")
         work.withdraw(
@@ -153,22 +173,23 @@ def _why_no_action(done: Done) -> str | None:
     return None
 
 
-def _require_nothing_rests_on(work: Work, done: Done, events: Sequence[Event]) -> None:
+def _require_no_orders_dealt(work: Work, done: Done, events: Sequence[Event]) -> None:
     closed = work.fund.life.last_closed or date.min
     for since in filter(None, map(bears_on_orders_from, events)):
         own, switches = work.ask(Queued(since - DAY, closed)), work.ask(SwitchesInto(since, closed))
         if own or switches:
             message = f"orders have been dealt on it; {instead(events)}"
             raise Refused("relied-on", f"{done.name} cannot be withdrawn: {message}")
-    for later, candidates in _later(work, done, events):
-        if any(rests_on(later, event) for event in candidates):
-            ways = ["withdraw that first"] if why_final([later]) is None else []
-            if isinstance(later, DayClosed | NavPublished):
-                what = f"{later.day} has been closed on it"
-            else:
-                what = f"{later.topic.partition('.')[2]} ({later.term}) of {later.day} rests on it"
-            way = ", or ".join([*ways, *filter(None, [instead(events)])]) or "it stands"
-            raise Refused("relied-on", f"{done.name} cannot be withdrawn: {what}; {way}")
+
+
+def _relied_on(done: Done, events: Sequence[Event], later: Event) -> Refused:
+    ways = ["withdraw that first"] if why_final([later]) is None else []
+    if isinstance(later, DayClosed | NavPublished):
+        what = f"{later.day} has been closed on it"
+    else:
+        what = f"{later.topic.partition('.')[2]} ({later.term}) of {later.day} rests on it"
+    way = ", or ".join([*ways, *filter(None, [instead(events)])]) or "it stands"
+    return Refused("relied-on", f"{done.name} cannot be withdrawn: {what}; {way}")
 
 
 def _later(
@@ -187,8 +208,8 @@ def _later(
             for later in standing(stream, after=max(written)):
                 yield later, written.values()
         elif place.kind == Firm.kind_of_stream:  # a firm's licence bears on every fund
-            for chain in (place.chain, *work.ask(FundsInBook())):
-                for later in work.on(chain).ask(Since(done.position)):
+            for code in (place.chain, *work.ask(FundsInBook())):
+                for later in work.on(code).ask(Since(done.position)):
                     yield later, written.values()
 
 

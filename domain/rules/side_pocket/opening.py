@@ -12,16 +12,16 @@ from pydantic import Field
 
 from fundbook.domain.commands import Action
 from fundbook.domain.core import accounts as acc
-from fundbook.domain.core.errors import Conflict, NotFound, Refused, invalid
+from fundbook.domain.core.errors import Conflict, Refused, invalid
 from fundbook.domain.core.ledger import Journal
 from fundbook.domain.core.money import ZERO, percent, total
 from fundbook.domain.core.values import Code, Text
 from fundbook.domain.fund.fund import Fund
-from fundbook.domain.fund.pockets import OpeningWithdrawn, PocketOpened, RegisterFixed
+from fundbook.domain.fund.pockets import PocketOpened, RegisterFixed
 from fundbook.domain.holder.payments import PocketSharesGiven
 from fundbook.domain.rules.dealing.ownership import as_dealt
 from fundbook.domain.rules.dealing.register import register, shares_by_class
-from fundbook.domain.rules.duties.obligations import meet, owe
+from fundbook.domain.rules.duties.obligations import owe
 from fundbook.domain.rules.duties.suspension import suspended
 from fundbook.domain.rules.portfolio.recording import require_known
 from fundbook.domain.rules.valuation.set_apart import carried
@@ -95,22 +95,6 @@ class OpenSidePocket(Action, do="open-side-pocket"):
         if not self.custodian_agrees:
             raise rules.refuse("not-agreed", "a side pocket needs the custodian's agreement")
         return rules
-
-
-class WithdrawSidePocket(Action, do="withdraw-side-pocket"):
-    """Call off a side pocket whose opening day, `date`, is not yet closed."""
-
-    pocket: Code
-    reason: Text
-
-    def decide(self, work: Work) -> None:
-        day, name = self.date, self.pocket
-        work.fund.require_open(day, "the withdrawal")
-        if name not in work.fund.pockets.opening(day):
-            raise NotFound("no-such-pocket", f"no side pocket {name} is to open on {day}")
-        work.emit(OpeningWithdrawn(day=day, pocket=name, reason=self.reason))
-        for verb in ("announce", "file", "document", "audit"):
-            meet(work, day, f"{verb}-side-pocket {name}", lapsed=True)
 
 
 def _require_holding(fund: Fund, day: date, code: str) -> None:

@@ -78,7 +78,7 @@ def test_an_action_that_is_withdrawn_leaves_no_trace_and_can_be_given_again(subj
 
 @pytest.mark.parametrize("subject", SUBJECTS)
 def test_an_action_cannot_be_withdrawn_once_the_story_would_have_gone_otherwise(subject):
-    """The story is played on without each action. As soon as that shows, it must be too late."""
+    """The story is played on without each action. Once that shows, it can at most be called off."""
     story, book, outcomes = calls(subject), Book.in_memory(), []
     for call in story:
         start = book.position
@@ -89,9 +89,15 @@ def test_an_action_cannot_be_withdrawn_once_the_story_would_have_gone_otherwise(
             shows[number] = first_difference(book, story, outcomes, number + 1)
         call.play(book)
         for earlier in (n for n, at in shows.items() if at == number):
-            with pytest.raises(Refused), book.batch():
+            with suppress(Refused, Undo), book.batch():
+                start = book.position
                 withdraw(book, story[earlier], outcomes[earlier][0])
-                pytest.fail(f"{story[earlier]} was withdrawn after {call}")
+                topics = {topic for _, topic, _ in written(book, start)}
+                assert topics & CALLED_OFF, f"{story[earlier]} was withdrawn after {call}"
+                raise Undo
+
+
+CALLED_OFF = {"meeting.cancelled", "fund.nomination-withdrawn", "custodian.instruction-ended"}
 
 
 class Undo(Exception):
