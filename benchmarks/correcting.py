@@ -13,15 +13,26 @@ from fundbook import Book
 
 STOCKS = 500
 DAYS = 200  # the prices of ten times as many just fit in one table
-STEPS = {"correct": "Correct the last price", "fork": "Fork on the last day, and close the next"}
+STEPS = {
+    "fork": "Fork on the last day, and close the next",
+    "outlive": "The same, and then close the book that the fork still reads",
+    "verify": "Verify and recompute since the last day",
+    "correct": "Correct the last price",
+}
 
 
 def step(book: Book, name: str) -> None:
     fund = book.fund(CODE)
     day = fund.last_closed or date.min
-    if name == "fork":
+    if name in ("fork", "outlive"):
         fork = fund.fork(day)
         fork.close_day(fork.next_day or day)
+        if name == "outlive":
+            book.close()
+        return
+    if name == "verify":
+        if not (found := book.verify(recompute=True, since=day)) or not found.events:
+            raise AssertionError(f"the day was not verified: {found}")
         return
     mark = fund.as_of(day).positions()[0]
     row = {"date": day, "security": mark.security, "price": (mark.price or Decimal(0)) * 2}
@@ -39,14 +50,14 @@ def with_age(folder: Path, scale: float) -> Iterator[Result]:
         friday = next(day for day in days[span * times - 1 :] if day.weekday() == 4)
         process("fundbook", "replay", history, "--book", book, "--until", friday)
         books.append(book)
-    for name, work in reversed(STEPS.items()):
+    for name, work in STEPS.items():
         young, old = (process("python", "-m", __name__, book, name) for book in books)
         then, now = float(young.output), float(old.output)
         measured = (
             f"{then:.2f} s of CPU, {young.peak_mb} MB; on ten times the history {now:.2f} s, "
             f"{old.peak_mb} MB: {now / then:.2f}×, {old.peak_mb / young.peak_mb:.2f}×"
         )
-        if name == "fork":
+        if name == "outlive":
             yield Result(work, measured, "none", None)
         else:
             met = now <= 2 * then and old.peak_mb <= 2 * young.peak_mb

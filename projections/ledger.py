@@ -79,7 +79,7 @@ def _totals_at(sql: Sql, fund: str, position: int) -> tuple[int, str, Counter[st
 def account_totals(scope: Scope) -> dict[str, Decimal]:
     """The balance of each account posted to, debits positive."""
     within = scope.sql.one(
-        "SELECT position FROM read_totals WHERE fund = ? AND day <= ? "
+        "SELECT position, day FROM read_totals WHERE fund = ? AND day <= ? "
         "ORDER BY day DESC, position DESC LIMIT 1",
         scope.visible[:2],
     )

@@ -50,6 +50,6 @@ def test_the_last_price_is_corrected_and_the_fork_closes_a_day(tmp_path):
     write_history(tmp_path / "history", orders=300, holders=200, days=8, stocks=5)
     with Book.in_memory() as book:
         fund = book.replay(tmp_path / "history")
-        for name in correcting.STEPS:
+        for name in ("fork", "verify", "correct"):
             correcting.step(book, name)
         assert [row.date for row in fund.as_of().nav_errors()] == [fund.last_closed]

@@ -25,8 +25,7 @@ from fundbook.projections.audit.corrections import (
 )
 from fundbook.projections.base.facts import facts
 from fundbook.projections.base.projection import Scope
-from fundbook.store import copies
-from fundbook.store.database import connect
+from fundbook.store import forks
 from fundbook.store.engine import Engine
 from fundbook.views.base import Date
 from fundbook.views.looking import KnownAt
@@ -101,13 +100,12 @@ class Auditing(Handle):
             return _outcome(at, own, known_cases(scope))
 
     def fork(self, date: Date | None = None, *, known_at: KnownAt | None = None) -> Self:
-        """The fund in a book of its own, in memory, as it stood at the end of `date`.
+        """The fund in a private book of its own, as it stood at the end of `date`.
 
         Corrections made since, of the days it has closed, are made in it too, and so are
         withdrawals.
         """
         view = self.as_of(date, known_at=known_at)
-        engine = Engine(connect(None, create=True), self._engine.clock)
         with self._engine.reading() as sql:
             scope = Scope(sql, self.code, view.date, view.position)
             if not (end := whatif.last_commit(scope)):
@@ -115,8 +113,7 @@ class Auditing(Handle):
             withdrawals = sorted(facts(scope.at(dt.date.max), ActionWithdrawn))
             later = [e for at, e in facts(scope.at(dt.date.max), Corrected) if at > end]
             later.sort(key=lambda each: each.number)
-            with engine.database.writing():
-                copies.branch(self._engine.log, end, engine.log)
+            engine = Engine(forks.fork(self._engine.log, end), self._engine.clock)
         fork = type(self)(engine, self.code, self._actor)
         for at, each in withdrawals:
             if each.position <= end < at:

@@ -37,7 +37,8 @@ class Keeping:
         """Check the seals, every cache against the log, and each fund's invariants.
 
         `against` is a digest from an earlier check, which the log must still begin with.
-        `recompute` also works out again, from its inputs, every close or those `since` a day.
+        `recompute` also works out again, from its inputs, every close. With `since` only the seals
+        and the closes from that day are checked, and the result's `unchecked` names the rest.
         The result is false if it has `faults`.
         """
         if against is not None:
@@ -45,13 +46,14 @@ class Keeping:
             if not re.fullmatch(r"[0-9]{1,18}:[0-9a-f]{64}", against):
                 raise invalid("against", "a digest is a position, a colon and 64 hex digits")
         if since is not None and not recompute:
-            raise invalid("since", "it limits only the recomputation; ask for that too")
+            raise invalid("since", "it is the first day to recompute; ask for that too")
         first = day_given("since", since, dt.date.min) if recompute else None
         with localcontext(CONTEXT), self._engine.database.reading():
             return verify(self._engine.log, against, first, progress)
 
     def rebuild(self, *, progress: Progress | None = None) -> None:
         """Make every projection and index again from the log, whose seals must hold."""
+        self._engine.database.free_forks()
         with self._engine.writing(catch_up=False):
             self._engine.repository.forget()
             copies.rebuild(self._engine.log, progress)

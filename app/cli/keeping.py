@@ -15,7 +15,7 @@ from fundbook.store import archive
 @book_option
 @click.option("--against", metavar="DIGEST", help="One printed earlier, and kept elsewhere.")
 @click.option("--recompute", is_flag=True, help="Also work every close out again.")
-@click.option("--since", type=DATE, help="With --recompute: only the closes from this day on.")
+@click.option("--since", type=DATE, help="With --recompute: only seals and closes from this day.")
 def verify(book: str, against: str | None, recompute: bool, since: dt.date | None) -> None:
     """Check the seals, the reports' tables and the accounts, and print a digest to keep."""
     with existing(book) as opened, progress_bar("Verifying") as progress:
@@ -28,7 +28,11 @@ def verify(book: str, against: str | None, recompute: bool, since: dt.date | Non
         say(fault)
     if not found:
         raise click.ClickException("the book fails verification")
-    say(f"Verified {counted(found.position, 'commit')} of {counted(found.events, 'event')}.")
+    if found.unchecked:
+        say(f"Verified {counted(found.events, 'event')}, through commit {found.position:,}.")
+        say(f"Not checked: {'; '.join(found.unchecked)}.")
+    else:
+        say(f"Verified {counted(found.position, 'commit')} of {counted(found.events, 'event')}.")
     say(f"Digest {found.digest}")
 
 

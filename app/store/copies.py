@@ -10,12 +10,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from fundbook.domain.core.errors import Refused
-from fundbook.projections.base.facts import WITHDRAWN, fund_codes
+from fundbook.projections.base.facts import fund_codes
 from fundbook.store import archive, checkpoints, projector
 from fundbook.store.commits import Commit, Stored
 from fundbook.store.database import connect, is_url
 from fundbook.store.driver import fault, file_fault
-from fundbook.store.indexes import INDEXES
 from fundbook.store.log import Log
 from fundbook.store.projector import Progress
 from fundbook.store.seals import Broken, Walk
@@ -50,22 +49,6 @@ def fill(log: Log, commits: Commits) -> None:
     for commit, stored in commits:
         log.put(commit, stored)
         projector.project_stored(sql, commit, stored)
-
-
-def branch(log: Log, through: int, into: Log) -> None:
-    """Give an empty book the log up to a position, with its caches as they then stood.
-
-    Rows are only ever added, so they are copied, and no event is read or projected again.
-    """
-    source, target = log.database.current, into.database.current
-    into.put_rows(log.rows_through(through))
-    projector.reset(target)
-    for table in (*INDEXES, projector.CHECKPOINT, *projector.tables()):
-        added_at = "gone_at" if table is WITHDRAWN else "position"
-        rows = f"SELECT * FROM {table.name} WHERE {added_at} BETWEEN 1 AND ?"
-        target.insert(table, source.each(rows, (through,)))
-    for code in fund_codes(target):
-        checkpoints.copy(log, into, code)
 
 
 def backup(log: Log, target: str | os.PathLike[str], progress: Progress | None) -> str:

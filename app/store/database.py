@@ -8,6 +8,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from weakref import WeakSet
 
 from fundbook.domain.core.errors import NotFound, StoreError
 from fundbook.projections.base.sql import Sql
@@ -36,6 +37,7 @@ class Database:
         self._pool = threading.Lock()
         self._turn = threading.RLock()  # a fair queue for this process's writers
         self._closed = False
+        self.forks = WeakSet[Database]()  # that read this book's rows in place
 
     @property
     def in_write(self) -> bool:
@@ -79,8 +81,15 @@ class Database:
         with closing(kept or self.driver.open()) as connection:
             connection.settle()
 
+    def free_forks(self) -> None:
+        """Have each copy the rows that it reads here. One that cannot goes on reading them."""
+        while self.forks:
+            with suppress(KeyError, StoreError), (fork := self.forks.pop()).writing():
+                fork.current.stand_alone()
+
     def close(self) -> None:
         """Transactions that other threads have open run to their end."""
+        self.free_forks()
         with self._pool:
             self._closed = True
             idle, self._idle = self._idle, []
@@ -166,14 +175,14 @@ def connect(location: Location, *, create: bool, timeout: float = 30.0) -> Datab
         if not found:
             if not create and location is not None:
                 raise NotFound("no-book", f"there is no book at {database.location}")
-            _create(database)
+            create_book(database)
     except BaseException:
         database.close()
         raise
     return database
 
 
-def _create(database: Database) -> None:
+def create_book(database: Database) -> None:
     with database.writing() as sql:
         if not database.current.is_book():  # another process may have come first
             database.current.create_log()

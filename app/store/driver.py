@@ -112,6 +112,10 @@ class Connection(Sql, ABC):
         """Copy the open snapshot into an empty file, if the store has a way of its own."""
         return False
 
+    def stand_alone(self) -> None:
+        """Copy whatever rows are read from another book, and let go of it on committing."""
+        return
+
     def settle(self) -> None:
         """Outside a transaction: leave nothing in a side file, so that the book can be moved."""
         return
@@ -142,6 +146,9 @@ class Driver(Protocol):
     def open(self) -> Connection: ...
 
     def claims(self) -> Claims: ...
+
+    def uri(self) -> str | None:
+        """By which a SQLite connection of this process can read it beside its writers, if any."""
 
 
 def column_types(table: Table) -> Sequence[tuple[str, str]]:

@@ -29,7 +29,7 @@ _SNAPSHOTS = (
     " AND e.originator_version = s.originator_version) = 1 ORDER BY originator_version"
 )
 _LATEST = "ORDER BY moment DESC, position DESC LIMIT 1"
-_HEAD = f"SELECT seal FROM {CHAINS.name} WHERE chain = ? ORDER BY position DESC LIMIT 1"
+_HEAD = f"SELECT seal, position FROM {CHAINS.name} WHERE chain = ? ORDER BY 2 DESC LIMIT 1"
 
 
 class Log:
@@ -78,9 +78,15 @@ class Log:
         """Did a commit after `since` touch one of these chains?"""
         return not self.chains_moved(since).isdisjoint(chains)
 
+    def seals_at(self, position: int) -> dict[str, str]:
+        """The last seal of each chain, as recorded."""
+        statement = f"SELECT chain, MAX(position) FROM {CHAINS.name} WHERE position <= ? GROUP BY 1"
+        found = self.database.current.all(statement, (position,))
+        return {chain: self.commit(at).seals.get(chain, "") for chain, at in found}
+
     def chains_moved(self, since: int) -> set[str]:
-        statement = f"SELECT chain FROM {CHAINS.name} WHERE position > ? ORDER BY position"
-        return {chain for (chain,) in self.database.current.all(statement, (since,))}
+        statement = f"SELECT chain, position FROM {CHAINS.name} WHERE position > ? ORDER BY 2"
+        return {chain for chain, _ in self.database.current.all(statement, (since,))}
 
     def append(
         self,
@@ -140,10 +146,9 @@ class Log:
     def place_of(self, position: int, seq: int) -> int:
         """The notification id of a commit's event. Only between commits are there gaps."""
         sql = self.database.current
-        statement = (
-            f"SELECT MIN({sql.notification_id}) FROM {EVENTS} WHERE {sql.notification_id} > ?"
-        )
-        [(first,)] = sql.all(statement, (self._place(position - 1),))
+        column = sql.notification_id
+        statement = f"SELECT {column} FROM {EVENTS} WHERE {column} > ? ORDER BY {column} LIMIT 1"
+        [(first,)] = sql.all(statement, (self.place(position - 1),))
         return int(first) + seq
 
     def versions(self, streams: Collection[str]) -> dict[str, int]:
@@ -158,7 +163,7 @@ class Log:
         if after >= last:
             return
         events: list[Stored] = []
-        for event in self.scan(self._place(after) if after > 0 else None, self._place(last)):
+        for event in self.scan(self.place(after) if after > 0 else None, self.place(last)):
             if event.stream == COMMITS:
                 yield self._parse(event.version, event.data), events
                 events = []
@@ -167,11 +172,8 @@ class Log:
 
     def events_of(self, position: int) -> Iterator[Stored]:
         """One commit's events, a page at a time."""
-        after = self._place(position - 1) if position > 1 else None
-        return self.scan(after, self._place(position) - 1)
-
-    def rows_through(self, position: int) -> Iterator[Stored]:
-        return self.scan(None, self._place(position))
+        after = self.place(position - 1) if position > 1 else None
+        return self.scan(after, self.place(position) - 1)
 
     def scan(self, after: int | None = None, through: int = 2**63 - 1) -> Iterator[Stored]:
         """Every stored row between two notification ids, commits included, unjudged."""
@@ -221,7 +223,8 @@ class Log:
         row = self.database.current.one(_HEAD, (chain,))
         return row[0] if row else ""
 
-    def _place(self, position: int) -> int:
+    def place(self, position: int) -> int:
+        """The notification id of a commit's own row, which follows its events."""
         sql = self.database.current
         row = sql.one(f"SELECT {sql.notification_id} {_ONE}", (COMMITS, position))
         if row is None:

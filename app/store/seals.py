@@ -4,7 +4,7 @@
 them can pass on what another would refuse.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 from hashlib import sha256
 
@@ -21,13 +21,13 @@ class Broken(Exception):
 
 
 class Walk:
-    """What is known after the commits checked so far."""
+    """What is known after the commits checked so far. Those through `last` are taken on trust."""
 
-    def __init__(self) -> None:
-        self.position = 0
+    def __init__(self, last: Commit | None = None, heads: Mapping[str, str] | None = None) -> None:
+        self.position = last.position if last else 0
         self.events = 0
-        self._last: Commit | None = None
-        self._heads: dict[str, str] = {}
+        self._last, self._midway = last, last is not None
+        self._heads = dict(heads or {})
         self._versions: dict[str, int] = {}
 
     @property
@@ -71,7 +71,7 @@ class Walk:
     def _check_events(self, events: list[Stored]) -> None:
         versions = self._versions
         for stream, version, _, data in events:
-            expected = versions.get(stream, 0) + 1
+            expected = versions.get(stream, version - 1 if self._midway else 0) + 1
             if version != expected:
                 raise self._broken(f"has version {version} of {stream} where {expected} is due")
             if not isinstance(data, bytes):

@@ -2,10 +2,11 @@
 
 The log is walked once. Each commit that passes its seal is projected into a scratch database,
 which is then what the book's tables are compared with and what the invariants are asked of.
+A check since some day walks only the commits from that day, and works their closes out again.
 """
 
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -15,16 +16,18 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fundbook.domain.aggregates import AGGREGATES
-from fundbook.domain.core.errors import StoreError
+from fundbook.domain.core.errors import NotFound, StoreError
 from fundbook.domain.core.queries import folded
 from fundbook.domain.work import Work
 from fundbook.projections.audit.conservation import leaks
-from fundbook.projections.base.facts import fund_codes
+from fundbook.projections.base.facts import REACHED, fund_codes
 from fundbook.projections.base.projection import Scope
 from fundbook.projections.base.sql import Sql, Table
 from fundbook.projections.catalogue import INVARIANTS
 from fundbook.store import checkpoints, projector, snapshots
+from fundbook.store.commits import Commit, Stored
 from fundbook.store.database import connect
+from fundbook.store.driver import fault
 from fundbook.store.engine import Stores
 from fundbook.store.indexes import INDEXES
 from fundbook.store.log import Log
@@ -35,6 +38,7 @@ Findings = Sequence[tuple[date, str, bool]]
 """Each with its day, and whether an earlier release closed that day."""
 
 _SHOWN = 20  # faults of one check in one fund
+_NEVER_SINCE = ("the storage and the caches", "the invariants and conservation")
 _REBUILD = "`fundbook rebuild` makes it again from the log"
 
 
@@ -56,7 +60,7 @@ class Verification:
     """True if nothing was found. The counts and the digest cover the commits whose seals hold.
 
     `earlier` names the days that an earlier release closed with other figures than this one would.
-    Their record stands, and they are no fault.
+    Their record stands, and they are no fault. `unchecked` is what a partial check left out.
     """
 
     position: int
@@ -64,6 +68,7 @@ class Verification:
     digest: str
     faults: tuple[Fault, ...]
     earlier: tuple[Fault, ...] = ()
+    unchecked: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return not self.faults
@@ -73,22 +78,76 @@ def verify(
     log: Log, against: str | None, since: date | None, progress: projector.Progress | None
 ) -> Verification:
     """Call it inside `reading()`. The closes from `since`, if it is given, are worked out again."""
-    walk, faults, earlier = Walk(), list[Fault](), list[Fault]()
+    walk, faults, earlier, unchecked = Walk(), list[Fault](), list[Fault](), list[str]()
     try:
-        with _scratch() as scratch:
-            faults.extend(_faults(log, walk, scratch, against, progress))
-            for fund in fund_codes(fresh := scratch.database.current):
-                work = Work(fund, Stores(Repository(log), fresh))
-                found = {"recompute": _recomputed(work, since)} if since else {}
-                found["conservation"] = list(leaks(Scope(fresh, fund)))
-                _sort_out(fund, found, faults, earlier)
+        if since and (before := _commits_before(log, since)):
+            unchecked += (f"the closes before {since}", *_NEVER_SINCE)
+            if against is None:  # which vouches for the log from its first commit
+                walk = _walk_after(log, before)
+                unchecked.insert(0, f"the seals of commits 1 to {before:,}")
+            faults.extend(_walked(log, walk, against, progress, lambda *_: None))
+            for fund in fund_codes(book := log.database.current):
+                work = Work(fund, Stores(Repository(log), book))
+                _sort_out(fund, {"recompute": _recomputed(work, since)}, faults, earlier)
+        else:
+            with _scratch() as scratch:
+                faults.extend(_faults(log, walk, scratch, against, progress))
+                for fund in fund_codes(fresh := scratch.database.current):
+                    work = Work(fund, Stores(Repository(log), fresh))
+                    found = {"recompute": _recomputed(work, since)} if since else {}
+                    found["conservation"] = list(leaks(Scope(fresh, fund)))
+                    _sort_out(fund, found, faults, earlier)
     except Broken as error:
         faults.append(Fault("seal", str(error), error.position))
     except StoreError as error:
         if error.code != "damaged":
             raise
         faults.append(Fault("storage", str(error)))
-    return Verification(walk.position, walk.events, walk.digest, tuple(faults), tuple(earlier))
+    lists = tuple(faults), tuple(earlier), tuple(unchecked)
+    return Verification(walk.position, walk.events, walk.digest, *lists)
+
+
+def _commits_before(log: Log, day: date) -> int:
+    """How many came before any work for the day or a later one; 0 if the tables are stale.
+
+    A fund's inputs come ahead of their day, so its work begins when it reaches the day before.
+    """
+    sql, end = log.database.current, log.position()
+    if day == date.min or projector.checkpoint(sql) != end:
+        return 0
+    starts = sql.all(
+        "SELECT COALESCE(MAX(CASE WHEN day < ? THEN position END), MIN(position) - 1) "
+        f"FROM {REACHED.name} GROUP BY fund HAVING MAX(day) >= ?",
+        (str(day), str(day)),
+    )
+    return int(min((start for (start,) in starts), default=end))
+
+
+def _walk_after(log: Log, position: int) -> Walk:
+    try:
+        return Walk(log.commit(position), log.seals_at(position))
+    except NotFound as error:
+        raise fault("damaged", log.database.location, error) from None
+
+
+def _walked(
+    log: Log,
+    walk: Walk,
+    against: str | None,
+    progress: projector.Progress | None,
+    each: Callable[[Commit, list[Stored]], None],
+) -> Iterator[Fault]:
+    """The rest of the log, handing `each` every commit whose seal holds."""
+    end, matched = log.position(), against in (None, walk.digest)
+    for commit, stored in walk.through(
+        log.scan(log.place(walk.position) if walk.position else None)
+    ):
+        each(commit, stored)
+        matched = matched or against == walk.digest
+        if progress:
+            progress(commit.position, end)
+    if against and not matched:
+        yield _unmatched(int(against.partition(":")[0]), end)
 
 
 @contextmanager
@@ -107,18 +166,15 @@ def _faults(
 ) -> Iterator[Fault]:
     book, fresh = log.database.current, scratch.database.current
     end, projected = log.position(), projector.checkpoint(book)
-    matched = against in (None, walk.digest)
     stale = list(_differences(projector.tables(), book, fresh)) if projected == 0 else []
-    for commit, stored in walk.through(log.scan()):
+
+    def project(commit: Commit, stored: list[Stored]) -> None:
         scratch.index(commit)
         projector.project_stored(fresh, commit, stored)
-        matched = matched or against == walk.digest
         if commit.position == projected:
-            stale = list(_differences(projector.tables(), book, fresh))
-        if progress:
-            progress(commit.position, end)
-    if against and not matched:
-        yield _unmatched(int(against.partition(":")[0]), end)
+            stale.extend(_differences(projector.tables(), book, fresh))
+
+    yield from _walked(log, walk, against, progress, project)
     if projected and projected > end:
         message = f"commit {end + 1} is missing: the reports had reached commit {projected}"
         yield Fault("seal", message, end + 1)

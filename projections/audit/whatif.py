@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.errors import Refused
+from fundbook.domain.core.events import TOPICS
 from fundbook.domain.core.ledger import credit
 from fundbook.domain.core.money import ZERO, fen, total
 from fundbook.domain.fund.navs import Closed, NavPublished
@@ -28,12 +29,13 @@ def last_commit(scope: Scope) -> int:
             "AND position <= ?",
             (scope.fund, Closed.topic, NavPublished.topic, str(closed.event.day), scope.known),
         )
+    any_topic = f" AND topic IN ({', '.join('?' * len(TOPICS))})"  # the key has it before the day
     later = (
         scope.sql.all(
-            f"SELECT MIN(position) FROM {table} WHERE fund = ? AND day > ? AND position > ?",
-            (scope.fund, str(scope.as_of), start),
+            f"SELECT MIN(position) FROM {table} WHERE fund = ? AND day > ? AND position > ?{more}",
+            (scope.fund, str(scope.as_of), start, *(TOPICS if more else ())),
         )[0][0]
-        for table in ("read_reached", "read_facts", "read_queue")
+        for table, more in (("read_reached", ""), ("read_facts", any_topic), ("read_queue", ""))
     )
     end: int = min([scope.known, *(position - 1 for position in later if position)])
     opened = scope.sql.one("SELECT position FROM read_funds WHERE fund = ?", (scope.fund,))

@@ -97,19 +97,20 @@ def in_all(scope: Scope, among: Among = EVERYONE) -> Column:
 
 def in_turn(scope: Scope, after: str, size: int) -> Iterator[Column]:
     """`in_all` of the holders beyond `after`, a stretch at a time, each read only if asked for."""
-    sheet = latest(scope)
+    sheet, moves = latest(scope), size
     while True:
         row = scope.sql.one(
-            f"SELECT holder FROM {BY_HOLDER} AND holder > ? "
-            "GROUP BY holder ORDER BY holder LIMIT 1 OFFSET ?",
-            (*scope.visible, 0, after, size - 1),
+            f"SELECT holder FROM {BY_HOLDER} AND holder > ? ORDER BY holder LIMIT 1 OFFSET ?",
+            (*scope.visible, 0, after, moves - 1),
         )
         ends = (row[0] if row else None, runs.last_after(scope, sheet.run, after))
         through = min(filter(None, ends), default=None)
-        yield in_all(scope, Among(None, after, through))
+        yield (found := in_all(scope, Among(None, after, through)))
         if through is None:
             return
         after = through
+        if through == ends[0]:  # as many moves as this many holders seem to have
+            moves = max(moves * size // len(found.holders), 1)
 
 
 def first(scope: Scope, limit: int, after: str = "") -> Column:

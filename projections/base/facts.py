@@ -64,7 +64,8 @@ def fund_codes(sql: Sql) -> list[str]:
 def latest_day(scope: Scope) -> date | None:
     """The latest day on which anything was done, or None for a fund that is not yet known."""
     row = scope.sql.one(
-        f"SELECT day FROM read_reached WHERE fund = ? AND {KNOWN} ORDER BY position DESC LIMIT 1",
+        f"SELECT day, position FROM read_reached WHERE fund = ? AND {KNOWN} "
+        "ORDER BY position DESC LIMIT 1",
         (scope.fund, scope.known, scope.known),
     )
     return day_of(row[0]) if row else None

@@ -2,7 +2,8 @@
 
 Statements are portable SQL with `?` placeholders, and SQLite and PostgreSQL answer them alike:
 rows are plain tuples, SUM() is an int, text sorts by code point, and a figure past 64 bits is a
-StoreError. They differ in where NULL sorts, so order by columns that hold none.
+StoreError. They differ in where NULL sorts, so order by columns that hold none. In a fork each
+table is a view, on which ORDER BY uses an index only if its columns are also selected.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

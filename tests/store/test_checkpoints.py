@@ -203,6 +203,42 @@ def test_recomputing_since_a_day_finds_the_wrong_closes_from_that_day(location, 
     assert main(["verify", "--book", location, "--recompute", "--since", "2020-04-01"]) == 0
 
 
+def test_a_check_since_a_day_starts_near_it_and_says_so(location, monkeypatch, capsys):
+    with Book.open(location) as book:
+        priced(book, date(2020, 3, 27))
+        whole, found = book.verify(), []
+        read = decoded(
+            monkeypatch, lambda: found.append(book.verify(recompute=True, since="2020-03-26"))
+        )
+        assert min(read) > date(2020, 3, 13)  # the snapshot is a little before the checkpoint
+        assert found[0] and found[0].digest == whole.digest and whole.unchecked == ()
+        assert found[0].unchecked[:2] == (
+            f"the seals of commits 1 to {book.position - 4}",  # a price and a close each day
+            "the closes before 2020-03-26",
+        )
+        assert book.verify(recompute=True, since="2020-03-02").unchecked == ()
+    assert main(["verify", "--book", location, "--recompute", "--since", "2020-03-26"]) == 0
+    assert "Not checked: the seals of commits 1 to" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("day", ["2020-03-04", "2020-03-26"])
+def test_a_check_since_a_day_finds_a_later_forgery_and_with_a_digest_any(location, day):
+    with Book.open(location) as book:
+        digest = priced(book, date(2020, 3, 27)) and book.verify().digest
+        with behind_its_back(location) as sql:
+            for *key, data in sql.all(
+                "SELECT originator_id, originator_version, state FROM log_events "
+                "WHERE topic LIKE 'fund.%' ORDER BY 2"
+            ):
+                if day.encode() in data[:20]:
+                    where = "WHERE originator_id = ? AND originator_version = ?"
+                    sql.run(f"UPDATE log_events SET state = ? {where}", (data + b" ", *key))
+        since = {"recompute": True, "since": "2020-03-26"}
+        checks = [book.verify(**given) for given in (since, since | {"against": digest}, {})]
+    found = [[fault.check for fault in each.faults] for each in checks]
+    assert found == [["seal"] if day == since["since"] else [], ["seal"], ["seal"]]
+
+
 def test_a_false_checkpoint_is_found_and_an_unreadable_one_is_passed_over(location):
     name = (f"{FUND}/checkpoints/", date(2020, 3, 9).toordinal())
     where = "WHERE originator_id = ? AND originator_version = ?"

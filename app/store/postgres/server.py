@@ -38,6 +38,9 @@ class Server:
         self._url = url
         self._timeout = timeout
 
+    def uri(self) -> None:
+        return None
+
     def claims(self) -> AdvisoryLocks:
         return AdvisoryLocks(self.open())
 

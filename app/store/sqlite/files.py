@@ -10,6 +10,7 @@ from fundbook.domain.core.errors import NotFound
 from fundbook.store.driver import Claims, fault, file_fault
 from fundbook.store.sqlite.connection import SqliteConnection
 from fundbook.store.sqlite.errors import translate
+from fundbook.store.sqlite.overlay import Overlay
 
 _SETTINGS = """
     PRAGMA synchronous = FULL;
@@ -65,11 +66,40 @@ class Memory:
     location = "the book in memory"
     single = True
 
+    def __init__(self) -> None:
+        self._uri = f"file:{os.urandom(16).hex()}?mode=memory&cache=shared"
+
     def claims(self) -> Claims:
         return Claims()
 
+    def uri(self) -> str | None:
+        return self._uri if _shares_memory() else None
+
     def open(self) -> SqliteConnection:
-        return SqliteConnection(_link(":memory:", self.location, 0), self.location, 0)
+        return SqliteConnection(_link(self._uri, self.location, 0), self.location, 0)
+
+
+def _shares_memory() -> bool:
+    with closing(sqlite3.connect(":memory:")) as probe:
+        return ("OMIT_SHARED_CACHE",) not in probe.execute("PRAGMA compile_options").fetchall()
+
+
+class Private:
+    """A fork's. What does not fit in the page cache goes to a temporary file that has no name."""
+
+    location, single = Memory.location, True
+
+    def __init__(self, timeout: float) -> None:
+        self.link = Overlay(_link("", self.location, timeout), self.location, timeout)
+
+    def claims(self) -> Claims:
+        return Claims()
+
+    def uri(self) -> None:
+        return None
+
+    def open(self) -> Overlay:
+        return self.link
 
 
 class File:
@@ -110,9 +140,15 @@ class File:
     def claims(self) -> Claims:
         return Claims()
 
-    def open(self) -> SqliteConnection:
+    def uri(self) -> str | None:
+        return f"{uri_of(self.path)}?mode=ro" if self._has_locks() and not self.single else None
+
+    def _has_locks(self) -> bool:
         may_write = os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)
-        if may_write or self._journal.exists():
+        return may_write or self._journal.exists()
+
+    def open(self) -> SqliteConnection:
+        if self._has_locks():
             return SqliteConnection(self._link("mode=rw"), self.location, self._timeout)
         return _Unlocked(self, self._link("mode=ro&immutable=1"))
 
