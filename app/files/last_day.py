@@ -46,7 +46,28 @@ def _is_far(day: date, before: Sequence[date], steps: Sequence[Step], known: Kno
     if len(recent) == REGULAR and all(b - a <= TWO_MONTHS / 4 for a, b in pairwise(recent)):
         return day - before[-1] > TWO_MONTHS
     invested = known.securities or done & {"record-trades", "record-prices"}
-    return bool(invested) and day - before[-1] > MOST_OF_A_YEAR
+    return day - before[-1] > MOST_OF_A_YEAR and (bool(invested) or _is_misplaced(day, steps))
+
+
+def _is_misplaced(day: date, steps: Sequence[Step]) -> bool:
+    """It stands among the rows of its file just where its month and day would in their year."""
+    file = next((step.source[0] for step in steps if step.day == day), None)
+    places = (
+        ((step.sources[row.key()] if row else step.source)[1] or 0, step.day)
+        for step in steps
+        if step.day and step.source[0] == file
+        for row in step.rows or [None]
+    )
+    listed = [each for _, each in sorted(places)]
+    if day not in listed:
+        return False
+    at = listed.index(day)
+    above, below = listed[:at], [each for each in listed[at:] if each < day]
+    if not below or above + below != sorted(above + below):
+        return False
+    first, last = above[-1] if above else below[0] - TWO_MONTHS, below[0]
+    meant = ((year, day.month, day.day) for year in (first.year, last.year))
+    return any(first.timetuple()[:3] <= each <= last.timetuple()[:3] for each in meant)
 
 
 def _tell(day: date, end: date, steps: Sequence[Step], files: Collection[str]) -> None:

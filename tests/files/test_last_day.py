@@ -48,3 +48,18 @@ def test_until_says_that_the_date_is_meant(tmp_path):
     row = "S1,2021-01-04,10:00,H2,A,subscribe,100\n"
     fund = replayed(tmp_path, INVESTED, "orders.csv", row, until="2021-01-04")
     assert fund.last_closed == date(2021, 1, 4)
+
+
+@pytest.mark.parametrize(
+    ("days", "end"),
+    [
+        (["2020-03-03", "2021-03-04", "2020-03-05"], date(2020, 3, 5)),
+        (["2020-03-03", "2020-03-05", "2021-01-04"], date(2021, 1, 4)),  # a quiet year
+        (["2020-03-03", "2021-01-04", "2020-03-05"], date(2021, 1, 4)),  # listed in no order
+    ],
+)
+def test_in_a_quiet_fund_of_cash_a_row_is_stray_if_only_its_year_is_out_of_order(
+    tmp_path, days, end
+):
+    rows = "".join(f"S{day},{day},10:00,H2,A,subscribe,100\n" for day in days)
+    assert replayed(tmp_path, CASH, "orders.csv", rows).last_closed == end
