@@ -15,7 +15,7 @@ from fundbook.domain.fund.cash import Settled
 from fundbook.domain.fund.contract import CalendarAmended, TermsAmended
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.life import DayClosed, FundOpened, Reopened, Terminated, WoundUp
-from fundbook.domain.fund.liquidation import PaidOut, PayOutRecovered, Tier
+from fundbook.domain.fund.liquidation import CLASS, PaidOut, PayOutRecovered, Tier
 from fundbook.domain.fund.portfolio import RatesRecorded
 from fundbook.domain.fund.securities import ExchangeRate
 from fundbook.domain.fund.service_fee import RETURNED_TO
@@ -23,7 +23,7 @@ from fundbook.domain.holder.events import Move
 from fundbook.domain.holder.payments import HolderPaidOut
 from fundbook.domain.holder.queries import CancelledLots, Holdings, Lots
 from fundbook.domain.rules.dealing.register import shares_by_class
-from fundbook.domain.rules.liquidation.waterfall import CLASS, debts, realisable, run_down
+from fundbook.domain.rules.liquidation.waterfall import debts, realisable, run_down
 from fundbook.domain.rules.portfolio.rates import rate_on
 from fundbook.projections import registry
 from fundbook.projections.base import runs

@@ -13,6 +13,10 @@ from fundbook.domain.fund.corrections import RemediesBooked
 from fundbook.domain.fund.life import Reopened
 
 Tier = Literal["liquidation-costs", "taxes", "debts", "holders"]
+PAID_OUT = "liquidation"
+"""The part of a class's equity that holds what the liquidation has paid it."""
+CLASS = "class "
+"""What a class's name follows, as a payee."""
 
 
 class Claim(NamedTuple):

@@ -16,6 +16,7 @@ from fundbook.domain.core.money import FEN, ONE, ZERO, to_places, total
 from fundbook.domain.fund.navs import ClassNav
 from fundbook.domain.terms.contract import Terms
 from fundbook.projections.audit.interval import Interval, Tables
+from fundbook.projections.audit.paying_out import mispaid
 from fundbook.projections.base.projection import Scope
 
 Navs = Mapping[str, ClassNav]
@@ -40,6 +41,8 @@ def leaks(scope: Scope) -> Iterator[Leak]:
         if not terms.money_market and (between := tables.interval(last, day)):
             for message in _moved(terms, tables.navs[last], tables.navs[day], between):
                 yield Leak(day, f"{day}: {message}", any(map(tables.closed_earlier, (last, day))))
+    for day, message in mispaid(scope):
+        yield Leak(day, f"{day}: {message}", tables.closed_earlier(max(tables.navs, default=day)))
 
 
 def _pools(terms: Terms, navs: Navs) -> list[Sequence[str]]:

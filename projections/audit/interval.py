@@ -11,13 +11,16 @@ from functools import reduce
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import DAY, days_after
 from fundbook.domain.core.events import EDITION
-from fundbook.domain.core.money import FEN, ONE, ZERO, from_minor
+from fundbook.domain.core.money import FEN, ONE, ZERO, from_minor, total
 from fundbook.domain.fund.adjustments import NavAdjusted
 from fundbook.domain.fund.contract import CalendarAmended, Contract, TermsAmended
+from fundbook.domain.fund.corrections import PocketCaughtUp
 from fundbook.domain.fund.dealing import SharesConverted
 from fundbook.domain.fund.dividends import DividendAllotted
 from fundbook.domain.fund.life import FundOpened
 from fundbook.domain.fund.navs import ClassNav
+from fundbook.domain.fund.pockets import PocketOpened
+from fundbook.domain.fund.unbooked import DealingsRestated
 from fundbook.domain.fund.valuation import Valued
 from fundbook.domain.holder.events import AccountClosed, Frozen
 from fundbook.projections.audit.corrections import remedies
@@ -28,7 +31,6 @@ from fundbook.projections.holders.orders import ConfirmationRow, confirmations
 from fundbook.projections.valuation.nav import versions
 
 _SALES = ("redeem", "forced-redeem", "switch")
-_SETTING_APART = ("%moved to side pocket%", "%not back-dated%")  # the memos of those entries
 
 
 @dataclass(slots=True)
@@ -77,6 +79,7 @@ class Tables:
         self._remedies = remedies(scope)
         if self._days:
             self._read_ledger()
+            self._read_side_pockets()
             self._read_corrected_rates()
             self._read_orders()
             self._read_the_rest()
@@ -101,31 +104,39 @@ class Tables:
     def _read_ledger(self) -> None:
         for day, account, item, units in self._scope.sql.each(
             f"SELECT day, account, item, SUM(amount) FROM read_postings WHERE {VISIBLE} "
-            "AND (account >= ? OR (account = ? AND (memo LIKE ? OR memo LIKE ?))) "
-            "GROUP BY day, account, item",
-            (*self._scope.visible, min(acc.RESULTS), acc.EQUALISATION, *_SETTING_APART),
+            "AND account >= ? GROUP BY day, account, item",
+            (*self._scope.visible, min(acc.RESULTS)),
         ):
             day, amount = date.fromisoformat(day), from_minor(units)
             charged = {fee.key: fee.share_class for fee in self.terms(day).fees}
-            if account == acc.EQUALISATION:
-                self._ending(day).set_apart += amount
-            elif name := charged.get(item):
+            if name := charged.get(item):
                 self._ending(day).classes[name].fees += amount
             elif (account, item) != (acc.OTHER_INCOME, "redemption fees"):
                 self._ending(day).result -= amount
 
+    def _read_side_pockets(self) -> None:
+        """What a day set apart as last valued, and what an error not back-dated has added."""
+        scope = self._scope
+        for day in {each.day for each in events(scope, PocketOpened)}:
+            for valued in events(scope.at(day), Valued, since=day)[-1:]:
+                gone = (asset.value for assets in valued.set_apart.values() for asset in assets)
+                self._ending(day).set_apart += total(gone)
+        for each in events(scope, PocketCaughtUp):
+            self._ending(each.day).set_apart += total(asset.value for asset in each.changes)
+
     def _read_corrected_rates(self) -> None:
         """What a corrected rate moves before an order is confirmed comes back when it is."""
-        for day, units in self._scope.sql.all(
-            f"SELECT day, SUM(ABS(amount)) FROM read_postings WHERE {VISIBLE} AND account = ? "
-            "AND memo LIKE ? GROUP BY day",
-            (*self._scope.visible, acc.EXCHANGE_GAINS, "%at the right rate"),
-        ):
-            first = date.fromisoformat(day)
+        moved = (
+            (each.day, abs(postings[0].amount))
+            for each in events(self._scope, DealingsRestated)
+            for _, postings in each.entries
+            if {posting.account for posting in postings} == {acc.EXCHANGE_GAINS, acc.EQUALISATION}
+        )
+        for first, amount in moved:
             if (lag := self.terms(first).confirm_days) > 1:
                 for each in days_after(first - DAY, self._calendar.shift(first, lag - 1)):
                     if each in self.navs:
-                        self._ending(each).doubt += from_minor(units)
+                        self._ending(each).doubt += amount
 
     def _orders(self) -> Iterator[ConfirmationRow]:
         """The fund's own, and the switches into it that have not arrived."""

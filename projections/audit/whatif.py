@@ -8,9 +8,10 @@ from fundbook.domain.core.errors import Refused
 from fundbook.domain.core.events import TOPICS
 from fundbook.domain.core.ledger import credit
 from fundbook.domain.core.money import ZERO, fen, total
+from fundbook.domain.fund.liquidation import CLASS
 from fundbook.domain.fund.navs import Closed, NavPublished
 from fundbook.domain.fund.valuation import Valued
-from fundbook.domain.rules.liquidation.waterfall import CLASS, realisable, run_down
+from fundbook.domain.rules.liquidation.waterfall import realisable, run_down
 from fundbook.projections.base.facts import last, terms_in_force
 from fundbook.projections.base.projection import Scope
 from fundbook.projections.ledger import ledger_at

@@ -16,8 +16,8 @@ from fundbook.domain.core.calendar import DAY
 from fundbook.domain.core.ledger import PREFIX, Ledger
 from fundbook.domain.core.money import ZERO, from_minor, total
 from fundbook.domain.fund.life import Terminated
+from fundbook.domain.fund.liquidation import PAID_OUT
 from fundbook.domain.fund.pockets import SET_APART
-from fundbook.domain.rules.liquidation.waterfall import PAID_OUT
 from fundbook.projections.base.facts import last
 from fundbook.projections.base.projection import VISIBLE, Scope
 from fundbook.projections.ledger import account_totals, ledger_at, quantity_of

@@ -7,8 +7,11 @@ from small import D, fund_of, nav
 
 from fundbook import Book, Refused
 from fundbook.domain import close
+from fundbook.domain.core.money import apportion, to_minor
+from fundbook.domain.holder.columns import Column
 from fundbook.domain.rules.custody import review
 from fundbook.domain.rules.dealing import ownership
+from fundbook.domain.rules.liquidation import payout, waterfall
 from fundbook.domain.rules.valuation import value
 
 A_AND_C = (("H1", "A", "1000000.00"), ("H2", "C", "1000000.00"))
@@ -141,3 +144,53 @@ def test_a_remedy_at_a_nav_that_was_withheld_is_no_fault():
     fund.resume("2024-03-08", what="valuation")
     fund.close_day("2024-03-08")
     assert book.verify().faults == ()
+
+
+def paid_out(freeze=False):
+    """2,000,000.00 in all: class A has 1,500,000.00, two thirds of it H1's, and C the rest."""
+    holdings = (("H1", "A", "1000000.00"), ("H2", "A", "500000.00"), ("H3", "C", "500000.00"))
+    book, fund = fund_of(holdings, classes={"A": {}, "C": {}})
+    fund.terminate("2024-03-05", reason="contract")
+    fund.close_through("2024-03-06")
+    fund.form_liquidation_team("2024-03-06")
+    fund.file_liquidation_report("2024-03-06", auditor="auditor", counsel="counsel")
+    if freeze:
+        fund.freeze("2024-03-07", holder="H2", case="C1", reason="court order")
+    fund.pay_out("2024-03-07", retain="800000.00")
+    if freeze:
+        fund.unfreeze("2024-03-07", holder="H2", case="C1")
+    fund.pay_out("2024-03-07")
+    return book
+
+
+def equal_parts(column, amount):
+    return Column(column.holders, apportion(to_minor(amount), [1] * len(column.holders)))
+
+
+def a_fen_more(work, about, shares, parts, record=payout.record_parts):
+    record(work, about, shares, Column(parts.holders, [parts.fen[0] + 1, *parts.fen[1:]]))
+
+
+@pytest.mark.parametrize("freeze", [False, True])
+@pytest.mark.parametrize(
+    ("fault", "finding"),
+    [
+        (
+            (Column, "shared_out", equal_parts),
+            "pay-out 1: H1 has 450,000.00 of class A, and its shares come to 600,000.00",
+        ),
+        (
+            (waterfall, "_weights", lambda *_: {"A": D(1), "C": D(1)}),
+            "pay-out 1: class C has had 600,000.00, and its part is 300,000.00",
+        ),
+        (
+            (payout, "record_parts", a_fen_more),
+            "the holders of class C have 500,000.02, and the bank paid 500,000.00",
+        ),
+    ],
+)
+def test_verify_finds_a_pay_out_that_is_not_by_worth(monkeypatch, freeze, fault, finding):
+    assert paid_out(freeze).verify().faults == ()
+    monkeypatch.setattr(*fault)
+    faults = paid_out(freeze).verify().faults
+    assert ("conservation", f"2024-03-07: {finding}") in [(f.check, f.message) for f in faults]

@@ -17,7 +17,13 @@ from fundbook.domain.core.values import Amount, trusted
 from fundbook.domain.fund.frozen_money import FROZEN, ClassPayment
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.life import WoundUp
-from fundbook.domain.fund.liquidation import CashConverted, Claim, PaidOut, ResidueAllotted
+from fundbook.domain.fund.liquidation import (
+    PAID_OUT,
+    CashConverted,
+    Claim,
+    PaidOut,
+    ResidueAllotted,
+)
 from fundbook.domain.fund.service_fee import withheld
 from fundbook.domain.holder.blocks import alike
 from fundbook.domain.holder.columns import Column, summed
@@ -37,7 +43,6 @@ from fundbook.domain.rules.duties.obligations import meet
 from fundbook.domain.rules.governance.termination import owe_within
 from fundbook.domain.rules.liquidation.steps import ANNOUNCE_REPORT, Winding, completion
 from fundbook.domain.rules.liquidation.waterfall import (
-    PAID_OUT,
     cash_in_hand,
     class_paid,
     clearing,

@@ -12,7 +12,7 @@ from fundbook.domain.core.values import Text
 from fundbook.domain.fund.frozen_money import ClassPayment
 from fundbook.domain.fund.history import Corrected
 from fundbook.domain.fund.life import Reopened, WoundUp
-from fundbook.domain.fund.liquidation import PayOutRecovered
+from fundbook.domain.fund.liquidation import CLASS, PAID_OUT, PayOutRecovered
 from fundbook.domain.holder.payments import SharesRestored
 from fundbook.domain.holder.queries import CancelledLots
 from fundbook.domain.rules.cash.payments import in_currency, pay
@@ -20,7 +20,7 @@ from fundbook.domain.rules.dealing.register import class_registers
 from fundbook.domain.rules.duties.obligations import meet
 from fundbook.domain.rules.liquidation.payout import owed_to_holders, record_parts
 from fundbook.domain.rules.liquidation.steps import Winding
-from fundbook.domain.rules.liquidation.waterfall import CLASS, PAID_OUT, overpaid
+from fundbook.domain.rules.liquidation.waterfall import overpaid
 from fundbook.domain.work import Work
 
 

@@ -11,16 +11,12 @@ from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.ledger import Ledger, Posting
 from fundbook.domain.core.money import FEN, ZERO, fen, split, total
 from fundbook.domain.fund.frozen_money import FROZEN
-from fundbook.domain.fund.liquidation import Claim, Tier
+from fundbook.domain.fund.liquidation import CLASS, PAID_OUT, Claim, Tier
 from fundbook.domain.fund.service_fee import RETURNED_TO
 from fundbook.domain.terms.contract import Terms
 from fundbook.domain.terms.valuation import FEE_PAYABLES
 
 CREDITORS: tuple[Tier, ...] = ("liquidation-costs", "taxes", "debts")
-PAID_OUT = "liquidation"
-"""The part of a class's equity that holds what the liquidation has paid it."""
-CLASS = "class "
-"""What a class's name follows, as a payee."""
 _CLAIMS = (
     *(acc.CLEARING_RESERVE, acc.MARGIN, acc.DIVIDENDS_RECEIVABLE, acc.INTEREST_RECEIVABLE),
     *(acc.SUBSCRIPTIONS_RECEIVABLE, acc.OTHER_RECEIVABLES, acc.PREPAID),
