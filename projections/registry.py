@@ -15,6 +15,7 @@ from fundbook.domain.holder.columns import Column, Register, by_class, by_holdin
 from fundbook.domain.holder.events import (
     AccountDescribed,
     MethodChosen,
+    MethodRestored,
     Move,
     OrderQueued,
     Registered,
@@ -65,7 +66,10 @@ def project(sql: Sql, batch: Batch) -> None:
         f for _, f, e in batch.of(Registered) for x in getattr(e, "moves", ()) if x.distributor
     }
     sql.insert(DISTRIBUTORS, [(fund, at) for fund in sorted(named)])
-    chosen = batch.of(MethodChosen)
+    chosen: list[tuple[int, str, MethodChosen | MethodRestored]] = [
+        *batch.of(MethodChosen),
+        *batch.of(MethodRestored),
+    ]
     sql.insert(
         METHODS, [(f, at, n, iso(e.day), e.holder, e.share_class, e.method) for n, f, e in chosen]
     )

@@ -99,6 +99,11 @@ class ExpenseCorrected(Adjustment, Spreading, topic="fund.expense-corrected", te
     change: Decimal
 
 
+class EntryCorrected(Adjustment, topic="fund.entry-corrected", term="手工凭证更正"):
+    ref: str
+    posted: date
+
+
 class RemediesBooked(Booked, topic="fund.remedies-booked", term="差错赔偿入账"):
     orders: int
     borne: dict[str, Decimal]  # the compensation, by the party that bears it in the end

@@ -16,6 +16,7 @@ from fundbook.domain.core.inputs import Given, R, Row
 from fundbook.domain.core.ledger import Booked
 from fundbook.domain.core.money import percent
 from fundbook.domain.core.queries import Resumed, Revision
+from fundbook.domain.fund.by_hand import HandEntry
 from fundbook.domain.fund.corrections import (
     Adjustment,
     Deviation,
@@ -60,7 +61,7 @@ CARRIERS: dict[type[Row], type[Given]] = {
 }
 """For each kind of row that the fund's state keeps, the event that records it and no more."""
 
-_UNCARRIED: tuple[type[Row], ...] = (Expense, Order, OpeningLot)
+_UNCARRIED: tuple[type[Row], ...] = (Expense, HandEntry, Order, OpeningLot)
 CORRECTABLE: dict[str, type[Row]] = {m.table: m for m in (*_UNCARRIED, *CARRIERS)}
 
 

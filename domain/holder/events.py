@@ -172,6 +172,13 @@ class MethodChosen(OrderAnswered, topic="holder.method-chosen", term="设置分�
     method: Method
 
 
+class MethodRestored(HolderEvent, topic="holder.method-restored", term="分红方式更正"):
+    """The method that holds once a correction has changed the holder's choices."""
+
+    share_class: str
+    method: Method
+
+
 class OrderRejected(OrderAnswered, topic="holder.order-rejected", term="确认失败"):
     status: ClassVar[str] = "rejected"
 

@@ -16,6 +16,7 @@ from fundbook.domain.holder.events import (
     Freeze,
     FreezeSet,
     MethodChosen,
+    MethodRestored,
     Move,
     OrderAnswered,
     OrderDeferred,
@@ -97,8 +98,8 @@ class Holder(Aggregate):
         waiting = self.standing.remainders.intersection(self.pending)
         return self._with(remainders=waiting | {event.order.ref})
 
-    @on(MethodChosen)
-    def _method_chosen(self, event: MethodChosen) -> Self:
+    @on(MethodChosen, MethodRestored)
+    def _method_chosen(self, event: MethodChosen | MethodRestored) -> Self:
         return self._with(methods={**self.standing.methods, event.share_class: event.method})
 
     @on(FreezeSet)

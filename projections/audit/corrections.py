@@ -13,6 +13,8 @@ from fundbook.domain.core.inputs import Row
 from fundbook.domain.core.money import ZERO, to_places, total
 from fundbook.domain.core.queries import Recorded
 from fundbook.domain.core.values import BEIJING
+from fundbook.domain.fund.by_hand import HandEntry, Line
+from fundbook.domain.fund.cash import Posted
 from fundbook.domain.fund.corrections import Expense, RecoveryBooked, RemediesBooked
 from fundbook.domain.fund.expenses import ExpenseRecorded
 from fundbook.domain.fund.history import CORRECTABLE, Corrected
@@ -73,11 +75,19 @@ def corrections(scope: Scope) -> list[CorrectionRow]:
     return rows
 
 
+_NAMED = "SELECT 1 FROM read_commits WHERE position = ? AND (ref = ? OR CAST(position AS TEXT) = ?)"
+
+
 def _before(scope: Scope, event: Corrected, key: str, position: int) -> Row | None:
     model = CORRECTABLE[event.table]
     found = recorded(Scope(scope.sql, scope.fund, known=position - 1), Recorded(event.table, [key]))
     if key in found:
         return model.model_validate_json(found[key][-1])
+    if model is HandEntry:
+        for at, posted in facts(Scope(scope.sql, scope.fund, known=position), Posted):
+            if scope.sql.one(_NAMED, (at, key, key)):
+                lines = (Line.of(p) for entry in posted.entries for p in entry.postings)
+                return HandEntry(ref=key, date=posted.day, lines=tuple(lines))
     if model is Expense:
         booked = [
             Expense(date=e.day, purpose=e.purpose, payee=e.payee, amount=e.amount)
@@ -92,6 +102,8 @@ def _told(row: Row | None, other: Row | None) -> str | None:
     """The columns in which `row` differs from `other`."""
     if row is None:
         return None
+    if isinstance(row, HandEntry):
+        return ", ".join(map(str, row.lines)) or None
     own = row.model_dump(mode="json", exclude_defaults=other is None)
     others = other.model_dump(mode="json") if other else {}
     return ", ".join(f"{name} {value}" for name, value in own.items() if others.get(name) != value)

@@ -1,7 +1,7 @@
 """The correction (差错更正) of wrong, late or spurious input: one commit, and nothing erased."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
@@ -12,7 +12,8 @@ from fundbook.domain.core.errors import InvalidInput, NotFound, Problem, invalid
 from fundbook.domain.core.inputs import Row
 from fundbook.domain.core.queries import Past, Recorded
 from fundbook.domain.core.values import Code, Text, parse
-from fundbook.domain.fund.corrections import Expense, ExpenseCorrected
+from fundbook.domain.fund.by_hand import HandEntry
+from fundbook.domain.fund.corrections import Adjustment, Expense
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.history import (
     CARRIERS,
@@ -27,6 +28,7 @@ from fundbook.domain.fund.opening_lots import OpeningLot
 from fundbook.domain.fund.securities import AgreedValue, Security
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.past import stream_since
+from fundbook.domain.rules.audit.by_hand import entry_changes
 from fundbook.domain.rules.audit.expenses import expense_changes
 from fundbook.domain.rules.audit.opening_lots import correct_opening_lots
 from fundbook.domain.rules.audit.recorders import recorder
@@ -36,6 +38,7 @@ from fundbook.domain.rules.audit.restate import OF_THE_REGISTER, restate
 from fundbook.domain.rules.audit.twin import Twin
 from fundbook.domain.work import Work
 
+_BOOKED_AT_ONCE = (Expense.table, HandEntry.table)
 _INSTEAD = {"holders": "no NAV rests on them, so just load or replay the changed rows; "}
 
 
@@ -119,17 +122,14 @@ class Correct(Action, do="correct"):
         """Gives the twin of this fund, and of each that a corrected switch goes into."""
         twin, drafts = Twin(work, self.date, next_number(work)), []
         twins = {work.code: twin}
-        expenses: dict[Row, ExpenseCorrected] = {}
+        booked: list[Adjustment] = []
         for table, rows in tables.items():
-            if table != Expense.table:
-                change = _change(work, table, rows, self._gone(table))
-            elif self._gone(table):
-                raise invalid("withdraw", "an expense is cancelled by giving its amount as 0")
+            if table in _BOOKED_AT_ONCE:
+                adjustments = self._adjustments(work, table, rows)
+                booked += adjustments.values()
+                change = Change(table, list(adjustments), [], [])
             else:
-                first = min((row.effective() or self.date for row in rows), default=self.date)
-                stream = stream_since(work, first)
-                expenses |= expense_changes(work.fund, stream, rows)
-                change = Change(table, list(expenses), [], [])
+                change = _change(work, table, rows, self._gone(table))
             if change.right or change.withdrawn:
                 drafts.append(self._draft(work.fund, change, twin.number))
                 self._correct_the_register(work, twins, change)
@@ -137,11 +137,19 @@ class Correct(Action, do="correct"):
             for draft in drafts:
                 work.emit(draft)
         elif drafts:
-            restate(work, drafts, list(expenses.values()), twin)
+            restate(work, drafts, booked, twin)
         for code, other in twins.items():
             if other is not twin and other.waiting:
                 restate(work.on(code), [self._of_switches(work.code, other)], [], other)
         return twins
+
+    def _adjustments(self, work: Work, table: str, rows: list[Row]) -> Mapping[Row, Adjustment]:
+        if table == HandEntry.table:
+            return entry_changes(work, rows, dict.fromkeys(self._gone(table)), self.reason)
+        if self._gone(table):
+            raise invalid("withdraw", "an expense is cancelled by giving its amount as 0")
+        first = min((row.effective() or self.date for row in rows), default=self.date)
+        return expense_changes(work.fund, stream_since(work, first), rows)
 
     def _of_switches(self, source: str, twin: Twin) -> Corrected:
         """The other fund's correction. It has no rows, since the orders are this one's."""
@@ -190,7 +198,7 @@ def next_number(work: Work) -> int:
 
 def _ahead(work: Work, table: str, rows: list[Row]) -> list[Row]:
     """New rows that name no closed day correct nothing, and are recorded as usual."""
-    if table in (Expense.table, OpeningLot.table):
+    if table in (*_BOOKED_AT_ONCE, OpeningLot.table):
         return []
     life = work.fund.life
     early = [row for row in rows if not life.is_closed(row.effective() or dt.date.max)]

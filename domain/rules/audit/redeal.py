@@ -23,6 +23,7 @@ from fundbook.domain.fund.navs import ClassNav
 from fundbook.domain.fund.unbooked import ClassFlow, flows
 from fundbook.domain.holder.events import (
     Converted,
+    MethodChosen,
     OrderAnswered,
     OrderArrived,
     OrderCancelled,
@@ -36,6 +37,7 @@ from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.remedies import Remedied
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.audit.backdating import backdated
+from fundbook.domain.rules.audit.methods import restore_methods
 from fundbook.domain.rules.audit.misdealt import holder_stream
 from fundbook.domain.rules.audit.twin import Twin
 from fundbook.domain.rules.audit.unconfirmed import confirmed_on, counted_unconfirmed, recounted
@@ -75,6 +77,7 @@ def correct_orders(
     for order in sorted((was | now).values(), key=Order.received):
         with about(order):
             _correct(work, twins, was.get(order.ref), now.get(order.ref), why)
+    restore_methods(work, (*wrong, *right))
     for code, (flowing, counted) in before.items():
         each, twin = work.on(code), twins[code]
         for dealt, shares in recounted(counted, counted_unconfirmed(each)):
@@ -186,9 +189,7 @@ def _standing(events: Iterable[Event]) -> dict[str, list[OrderAnswered]]:
 def _as_dealt(work: Work, order: Order) -> Iterable[Side]:
     """The order's confirmations that stand, with the other leg of each for a switch."""
     answers = _standing(holder_stream(work, order.holder)).get(order.ref, ())
-    for answer in (each for each in answers if each.status == "confirmed"):
-        if order.type == "dividend-method":
-            raise _refusal(work, order, "a confirmed method is changed by a new order")
+    for answer in (x for x in answers if x.status == "confirmed" and type(x) is not MethodChosen):
         if not answer.trade_date:
             yield _offered(work, order, answer)
             continue

@@ -10,8 +10,8 @@ from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.ledger import Entry, Ledger, netted, reversal
 from fundbook.domain.fund.corrections import (
+    Adjustment,
     CaughtUp,
-    ExpenseCorrected,
     IncomeRestated,
     NavsRestated,
     PocketCaughtUp,
@@ -48,14 +48,14 @@ from fundbook.domain.rules.supervision.recheck import recheck_limits, recheck_si
 from fundbook.domain.work import Changes, Work
 
 OF_THE_REGISTER = {"orders", "opening-lots"}
-_VALUE_ONLY = {"prices", "rates", "fair-values", "expenses", *OF_THE_REGISTER}
+_VALUE_ONLY = {"prices", "rates", "fair-values", "expenses", "entries", *OF_THE_REGISTER}
 _ALWAYS_BACKDATED = {*OF_THE_REGISTER, ARITHMETIC}
 
 
 def restate(
     work: Work,
     drafts: Sequence[Corrected],
-    expenses: list[ExpenseCorrected],
+    rebooked: Sequence[Adjustment],
     twin: Twin,
 ) -> None:
     """`drafts` are one correction's, a table each. `twin` holds what it has changed of dealings."""
@@ -63,7 +63,7 @@ def restate(
     stream = stream_since(work, touched, keys_of(drafts))
     fund, draft, was = work.fund, drafts[-1], as_now_known(stream)
     since, undone = _reach(stream, touched)
-    history = as_now_known([*stream, *undone, *expenses, *drafts])
+    history = as_now_known([*stream, *undone, *rebooked, *drafts])
     tables = {each.table for each in drafts}
     keys = {(row.table, row.key()) for each in drafts for row in each.inputs()}
     changed = {code for each in drafts for code in _securities(stream, each)}
@@ -83,9 +83,9 @@ def restate(
     update = {"backdated": backdated, "deviations": wrong, "since": first}
     correction = draft.model_copy(update=update)
     others = [x.model_copy(update={"backdated": backdated, "continued": True}) for x in drafts[:-1]]
-    adjustments: list[Event] = [*undone, *expenses, *twin.restated]
+    adjustments: list[Event] = [*undone, *rebooked, *twin.restated]
     if not backdated:
-        adjustments = _catch_up(fund, stream, history, since, expenses, standing)
+        adjustments = _catch_up(fund, stream, history, since, rebooked, standing)
         again = rework(as_now_known([*stream, *adjustments, *drafts]), _first_open_day(fund))
     recorded = [*adjustments, *again.valued, *_incomes(again), *_restatements(again)]
     findings: list[Event] = [*twin.findings] if backdated else []
@@ -168,12 +168,12 @@ def _catch_up(
     stream: list[Event],
     history: list[Event],
     since: dt.date,
-    expenses: list[ExpenseCorrected],
+    rebooked: Sequence[Adjustment],
     standing: Mapping[dt.date, Valued],
 ) -> list[Event]:
     """Book today all that the error comes to. Past fees stand on the published NAVs."""
     day = _first_open_day(fund)
-    today: list[Event] = [each.model_copy(update={"day": day}) for each in expenses]
+    today: list[Event] = [each.model_copy(update={"day": day}) for each in rebooked]
 
     def until_open(events: list[Event]) -> Iterator[Event]:
         return takewhile(lambda e: not (isinstance(e, Valued) and e.day >= day), events)

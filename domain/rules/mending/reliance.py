@@ -31,7 +31,7 @@ from fundbook.domain.fund.breaches import (
 )
 from fundbook.domain.fund.cash import CashMoved, DuesMoved, Posted, Settled, TaxAssessed
 from fundbook.domain.fund.contract import Appointed, CalendarAmended, TermsAmended
-from fundbook.domain.fund.corrections import ExpenseCorrected, RemediesBooked
+from fundbook.domain.fund.corrections import EntryCorrected, ExpenseCorrected, RemediesBooked
 from fundbook.domain.fund.dealing import (
     ConversionAnnounced,
     DealingOpened,
@@ -117,6 +117,7 @@ _INSTEAD: tuple[tuple[tuple[type[Event], ...], str], ...] = (
     ((TakenOn,), "`correct` the opening lots, and `post` a difference in the balances"),
     ((Established,), "`correct` the orders that were wrong"),
     ((ExpenseRecorded, ExpenseSpread), "`correct` the expense, to an amount of 0 if need be"),
+    ((Posted,), "`correct` it in the table `entries`, or `post` the difference"),
     ((ClaimAdmitted,), "use `release-claim`"),
     ((ClaimReleased,), "use `admit-claim`"),
     ((CashMoved,), "use `move-cash` the other way"),
@@ -204,6 +205,8 @@ def _money(later: Event, event: Event) -> bool | None:
         case ClaimAdmitted() | ClaimReleased():
             return _draws_on(later, event)
         case ExpenseRecorded() if isinstance(later, ExpenseCorrected):
+            return True
+        case Posted() if isinstance(later, EntryCorrected):
             return True
         case Posted() | ExpenseRecorded() | CashMoved() | TaxAssessed() | Settled() | Collected():
             return _draws_on(later, event) or _closes(later, event.day)

@@ -15,6 +15,7 @@ from frozen.story import (
     distributors,
     governance,
     held_back,
+    late_mends,
     liquidation,
     mending,
     money_market,
@@ -41,6 +42,7 @@ SUBJECTS = (
     mending,
     distributors,
     remedies,
+    late_mends,
 )
 
 

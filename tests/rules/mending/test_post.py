@@ -7,7 +7,7 @@ from kit import running
 
 from fundbook import Book, InvalidInput, Refused
 from fundbook.domain.core.accounts import NAMES
-from fundbook.domain.rules.mending.post import ACCEPTED, BY_DAY
+from fundbook.domain.fund.by_hand import ACCEPTED, BY_DAY
 
 
 def post(fund, debit, credit, amount="1000.00"):
