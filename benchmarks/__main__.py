@@ -7,11 +7,12 @@ import sqlite3
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import correcting, daily, dealing, limits, million, night
+from benchmarks import correcting, daily, dealing, distributed, limits, million, night
 
 PARTS = {
     "holders": million.with_holders,
     "daily": daily.carrying_daily,
+    "distributed": distributed.with_distributors,
     "rivals": dealing.against_rivals,
     "age": dealing.with_age,
     "correcting": correcting.with_age,

@@ -49,13 +49,16 @@ class Seed(Command, do="seed"):
 
     def decide(self, work: Work) -> None:
         day, held = date.fromisoformat(crowd.OPENED), accounts(self.holders)
-        lot, raised = Move("A", "otc", "opening", day, ONE, ZERO), held.total()
-        like = LotsTakenOn(day=day, holder="", moves=(lot,))
-        work.emit_blocks(alike(like, held.holders, {"moves.shares": held.fen}))
+        self.give(work, day, held)
+        raised = held.total()
         capital = credit(acc.PAID_IN, raised, "A", quantity=raised)
         booked = entries("Offering", debit(acc.BANK, raised, "CNY"), capital)
         figures = {"holders": self.holders, "shares": raised, "raised": raised}
         work.emit(Established(day=day, entries=booked, **figures))
+
+    def give(self, work: Work, day: date, held: Column) -> None:
+        like = LotsTakenOn(day=day, holder="", moves=(Move("A", "otc", "opening", day, ONE, ZERO),))
+        work.emit_blocks(alike(like, held.holders, {"moves.shares": held.fen}))
 
 
 def established(book: Book, holders: int) -> Fund:

@@ -2,6 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from heapq import merge
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, Protocol, TypeVar, cast
 
 from attrs import define, field, frozen
@@ -18,6 +21,7 @@ from fundbook.domain.holder.events import HolderEvent, SharesMoved
 from fundbook.domain.holder.holder import Holder
 
 A = TypeVar("A", bound=Aggregate)
+H = TypeVar("H", bound=HolderEvent)
 BLOCKS = "holders"
 """The kind of the one stream that has a fund's blocks."""
 
@@ -139,6 +143,21 @@ class Work:
                 elif blocks and isinstance(event, Block) and issubclass(event.kind, kind):
                     found += event.events()
         return found
+
+    def by_holder(self, kind: type[H]) -> Iterator[H]:
+        """`emitted`, by holder and then as emitted. A run's blocks are opened one at a time."""
+        own = (event for code, _, event in self.changes.events if code == self.code)
+        sources: list[Iterable[Any]] = []
+        for in_blocks, group in groupby(
+            (x for x in own if kind in (x.kind if isinstance(x, Block) else type(x)).__mro__),
+            lambda each: isinstance(each, Block),
+        ):
+            if in_blocks:
+                runs = in_runs(cast(Iterator[Block], group))
+                sources += ((e for block in run for e in block.events()) for run in runs)
+            else:
+                sources.append(sorted(group, key=attrgetter("holder")))
+        return merge(*sources, key=attrgetter("holder"))
 
     def blocks(self, kind: type[HolderEvent]) -> list[Block]:
         """This command's own."""

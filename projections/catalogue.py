@@ -41,7 +41,7 @@ from fundbook.projections.valuation import nav, portfolio
 PROJECTIONS = (
     Projection(runs.project, (runs.RUNS, runs.PAGES, sheets.SHEETS)),
     Projection(moves.project, (moves.MOVES,)),
-    Projection(balances.project, ()),
+    Projection(balances.project, (), version=2),
     Projection(
         registry.project, (registry.ACCOUNTS, registry.METHODS, registry.DISTRIBUTORS), version=3
     ),

@@ -10,8 +10,7 @@ from operator import attrgetter, itemgetter
 
 from fundbook.domain.core.money import from_minor
 from fundbook.domain.fund.opening_lots import OpeningLotsRecorded
-from fundbook.domain.holder.blocks import read_move
-from fundbook.domain.holder.columns import Column, Register, by_class, by_holding, by_key
+from fundbook.domain.holder.columns import Column, Register, by_class, by_holding
 from fundbook.domain.holder.events import (
     AccountDescribed,
     MethodChosen,
@@ -33,7 +32,7 @@ from fundbook.domain.holder.queries import (
 )
 from fundbook.domain.rules.dealing.pricing import free_from
 from fundbook.projections.base import facts, moves
-from fundbook.projections.base.balances import first, held, of_all
+from fundbook.projections.base.balances import by_distributor, first, held, of_all
 from fundbook.projections.base.projection import VISIBLE, Batch, Scope, iso
 from fundbook.projections.base.runs import EVERYONE, Among
 from fundbook.projections.base.sheets import Key
@@ -50,7 +49,7 @@ METHODS = Table(
     "fund, position, seq",
 )
 DISTRIBUTORS = Table("read_distributors", "fund TEXT, position BIGINT", "fund, position")
-"""The commits that name a distributor. A fund with none is spared a reading of its moves."""
+"""The commits that name a distributor. A fund with none is spared a reading of its balances."""
 
 
 def project(sql: Sql, batch: Batch) -> None:
@@ -172,23 +171,18 @@ def history(scope: Scope, query: History) -> list[tuple[date, Move]]:
 
 
 def like_moves(scope: Scope, query: LikeMoves) -> list[tuple[date, Move]]:
-    by, first = ("share_class", "since", "distributor"), query.since
+    by, first = query.BY, query.since
     opening = moves.totals(scope.at(min(first, scope.as_of)), by)
     found: dict[Key, int] = {(first, *key): units for key, units in opening.items()}
     later = moves.by_day(scope, by, after=first)
     for (day, _, *key), units in later.items():
         found[day, *key] = found.get((day, *key), 0) + units
-    return [
-        (came, read_move(name, "", "", since, 0, from_minor(units), False, distributor))
-        for (came, name, since, distributor), units in found.items()
-    ]
+    return [(came, query.move(key, units)) for (came, *key), units in found.items()]
 
 
 def at_distributors(scope: Scope, query: AtDistributors) -> dict[str, Column]:
     named = scope.sql.one("SELECT 1 FROM read_distributors WHERE fund = ? LIMIT 1", (scope.fund,))
-    pieces = moves.by_distributor(scope, query.share_class) if named else ()
-    found = by_key(((distributor,), column) for distributor, column in pieces)
-    return {distributor: column for (distributor,), column in found.items()}
+    return by_distributor(scope, query.share_class) if named else {}
 
 
 def all_lots(scope: Scope, _: Lots) -> Iterator[tuple[str, list[Move]]]:

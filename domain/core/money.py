@@ -81,6 +81,10 @@ def apportion(units: int, weights: Sequence[int]) -> list[int]:
         return [-part for part in apportion(-units, weights)] if units else [0] * len(weights)
     if (whole := sum(weights)) <= 0:
         raise ValueError(f"cannot split {from_minor(units)} among parts that weigh nothing")
+    if len(weights) == 2:
+        first, left = divmod(units * weights[0], whole)
+        first += 2 * left >= whole
+        return [first, units - first]
     # Eight bits of each remainder place nearly all of them, so only a few need sorting.
     scaled = units << 8
     parts = [scaled * weight // whole for weight in weights]

@@ -13,14 +13,14 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate, chain, groupby, repeat
-from operator import attrgetter, is_, itemgetter, sub
+from operator import attrgetter, is_, sub
 from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
 
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.money import CONTEXT, FEN, from_fen, to_minor
-from fundbook.domain.holder.columns import Column
+from fundbook.domain.holder.columns import Column, added_up
 from fundbook.domain.holder.events import HolderEvent, Move
 
 SIZE = 512  # events
@@ -75,6 +75,30 @@ def alike(
             first = next(other for other in figures if figures[other] is fen)
             fields[name] = {"fen": fen[start : start + SIZE]} if first == name else {"as": first}
         yield _block(type(model), model.day, fields)
+
+
+class Divided(NamedTuple):
+    """How many moves each holder has, and each move's distributor and shares in fen."""
+
+    counts: list[int]
+    distributors: list[str]
+    fen: list[int]
+
+
+def divided(
+    model: HolderEvent, amounts: Column, divide: Callable[[Column], Divided]
+) -> Iterator[Block]:
+    """As `alike`, where each holder's `amount` becomes shares at one or more distributors."""
+    shared = _fields([model])
+    for start in range(0, len(amounts.holders), SIZE):
+        counts, distributors, fen = divide(some := amounts.part(slice(start, start + SIZE)))
+        fields = {"holder": some.holders, "amount": {"fen": some.fen}}
+        moves = {
+            "moves": _column(counts),
+            "moves.shares": {"as": "amount"} if fen == some.fen else {"fen": fen},
+            "moves.distributor": _column(distributors),
+        }
+        yield _block(type(model), model.day, shared | fields | moves)
 
 
 def gathered(events: Iterable[HolderEvent]) -> Iterator[Block]:
@@ -134,15 +158,19 @@ def _fields(events: Sequence[HolderEvent]) -> dict[str, Any]:
     return fields
 
 
-def _column(values: tuple[Any, ...]) -> Any:
+def _column(values: Sequence[Any]) -> Any:
     """A decimal's places are a part of the record."""
     first = values[0]
     if values[-1] == first and values.count(first) == len(values):
         if not isinstance(first, Decimal) or all(map(first.same_quantum, values)):
             return first
-    elif set(map(type, values)) == {Decimal} and all(map(FEN.same_quantum, values)):
+    elif type(first) is Decimal and _all_in_fen(values):
         return {"fen": list(map(int, map(CONTEXT.multiply, values, repeat(_HUNDRED))))}
     return list(values)
+
+
+def _all_in_fen(values: Sequence[Any]) -> bool:
+    return set(map(type, values)) == {Decimal} and all(map(FEN.same_quantum, values))
 
 
 class Columns:
@@ -219,14 +247,33 @@ class Columns:
                 fen = list(map(sub, marks[1:], marks))
             yield key, Column(self.holders, fen)
             return
-        owners = chain.from_iterable(map(repeat, self.holders, self.values("moves")))
-        keys = zip(*(map(_as_json, self.values(f"moves.{name}")) for name in by), strict=True)
-        found: dict[tuple[Any, ...], list[tuple[str, int]]] = defaultdict(list)
-        for each, holder, figure in zip(keys, owners, fen, strict=True):
-            found[each].append((holder, figure))
-        for each, moves in found.items():
-            sums = {who: sum(n for _, n in own) for who, own in groupby(moves, itemgetter(0))}
-            yield each, Column(list(sums), list(sums.values()))
+        owners = list(chain.from_iterable(map(repeat, self.holders, self.values("moves"))))
+        for each, places in self._grouped(by).items():
+            holders, figures = [owners[at] for at in places], [fen[at] for at in places]
+            yield each, added_up(holders, figures)
+
+    def totals(self, by: Sequence[str]) -> Iterator[tuple[tuple[Any, ...], int]]:
+        """The same, over all the holders."""
+        fen = self.fen("moves.shares") if self._starts("moves")[-1] else []
+        for key, places in self._grouped(by).items() if fen else ():
+            yield key, sum(map(fen.__getitem__, places))
+
+    def _grouped(self, by: Sequence[str]) -> Mapping[tuple[Any, ...], Sequence[int]]:
+        """The places of the moves that have each value of the fields."""
+        fields = [self._fields.get(f"moves.{name}") for name in by]
+        varying = {
+            at: list(map(str, from_fen(each["fen"]))) if isinstance(each, dict) else each
+            for at, each in enumerate(fields)
+            if isinstance(each, list | dict)
+        }
+        if not varying:
+            return {tuple(fields): range(self._starts("moves")[-1])}
+        found: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+        for place, values in enumerate(zip(*varying.values(), strict=True)):
+            found[values].append(place)
+        own = dict(zip(varying, zip(*found, strict=True), strict=True))
+        keys = zip(*(own.get(at) or repeat(each) for at, each in enumerate(fields)), strict=False)
+        return dict(zip(keys, found.values(), strict=True))
 
     @cached_property
     def _each_moves_once(self) -> bool:
@@ -246,10 +293,6 @@ class Columns:
     @cached_property
     def _uneven(self) -> dict[str, list[int]]:
         return {n: [0, *accumulate(self.values(n))] for n in _NESTED if n in self._fields}
-
-
-def _as_json(value: Any) -> Any:
-    return str(value) if isinstance(value, Decimal) else value
 
 
 opened = lru_cache(maxsize=32)(Columns)

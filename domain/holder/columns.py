@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import reduce
-from heapq import merge
+from heapq import merge, nlargest
 from itertools import compress, repeat
 from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeVar
@@ -67,16 +67,36 @@ class Column(NamedTuple):
         return Column(list(compress(self.holders, chosen)), list(compress(self.fen, chosen)))
 
 
+def added_up(holders: list[str], fen: list[int]) -> Column:
+    """Of holders that are in order, and may come more than once."""
+    if len(set(holders)) == len(holders):
+        return Column(holders, fen)
+    sums = dict.fromkeys(holders, 0)
+    for holder, figure in zip(holders, fen, strict=True):
+        sums[holder] += figure
+    return Column(list(sums), list(sums.values()))
+
+
 def summed(columns: Iterable[Column]) -> Column:
-    """Every holder of any column, with its sum. Those that follow each other are only joined."""
+    """Every holder of any column, with its sum. It may share its lists with one of them."""
+    some = [column for column in columns if column.holders]
+    if len(some) == 2 and some[0].holders == some[1].holders:
+        return Column(some[0].holders, list(map(add, some[0].fen, some[1].fen)))
+    if len(some) > 1:
+        some = _joined(some)
+    return reduce(_plus, some) if 0 < len(some) <= 2 else _by_holder(some)
+
+
+def _joined(columns: list[Column]) -> list[Column]:
+    """Those that follow each other need no adding."""
     joined: list[Column] = []
     for holders, fen in columns:
-        if holders and joined and joined[-1].holders[-1] < holders[0]:
+        if joined and joined[-1].holders[-1] < holders[0]:
             joined[-1].holders.extend(holders)
             joined[-1].fen.extend(fen)
-        elif holders:
+        else:
             joined.append(Column(list(holders), list(fen)))
-    return reduce(_plus, joined) if 0 < len(joined) <= 2 else _by_holder(joined)
+    return joined
 
 
 def _plus(first: Column, second: Column) -> Column:
@@ -120,6 +140,11 @@ def by_class(register: Register) -> dict[str, Column]:
     """Over both channels."""
     names = sorted({name for name, _ in register})
     return {name: summed(c for key, c in register.items() if key[0] == name) for name in names}
+
+
+def ten_largest(register: Register) -> Decimal:
+    """The shares of the ten largest holders, over all classes."""
+    return from_minor(sum(nlargest(10, summed(register.values()).above_zero().fen)))
 
 
 def by_holding(register: Register) -> Iterator[tuple[tuple[str, str, str], Decimal]]:

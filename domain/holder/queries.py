@@ -1,13 +1,15 @@
 """What a command may ask about all the holders, without loading them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from attrs import frozen
 
+from fundbook.domain.core.money import from_minor
 from fundbook.domain.core.queries import Query
+from fundbook.domain.holder.blocks import read_move
 from fundbook.domain.holder.columns import Column, Register
 from fundbook.domain.holder.events import Move
 from fundbook.domain.holder.rows import Order
@@ -82,7 +84,14 @@ class LikeMoves(Query[list[tuple[date, Move]]]):
     Those of `since` include all earlier ones.
     """
 
+    BY: ClassVar = ("share_class", "since", "distributor")
+
     since: date
+
+    @staticmethod
+    def move(key: Sequence[str], fen: int) -> Move:
+        name, since, distributor = key
+        return read_move(name, "", "", since, 0, from_minor(fen), False, distributor)
 
 
 @frozen

@@ -1,12 +1,14 @@
 """Who holds how many shares: the latest sheet of balances, and the moves that it does not hold.
 
 A commit whose blocks move shares writes the next sheet, so no answer reads the blocks of many
-days. A balance that has fallen to nothing stays in it.
+days. A balance that has fallen to nothing stays in it. Its keys are a class, a channel and a
+distributor.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import get_args
 
 from fundbook.domain.holder.columns import Column, by_key, summed
@@ -20,6 +22,7 @@ from fundbook.projections.base.sheets import Key, Piece, Sheet
 from fundbook.projections.base.sql import Sql
 
 NAME = "balances"
+_LATER = "(position + 0 > ? OR day > ?)"
 _CHANNELS = get_args(Channel)
 _BY_CHANNEL = ", ".join(f"SUM(CASE channel WHEN '{each}' THEN shares END)" for each in _CHANNELS)
 """The key has no channel, so grouping by it would sort every move."""
@@ -37,7 +40,7 @@ def project(sql: Sql, batch: Batch) -> None:
             (*scope.visible, old.through, str(day)),
         )
         sheet = Sheet(NAME, at, day, ahead - 1 if ahead else at)
-        sheets.write(scope, sheet, old, _beyond(scope.at(day), old, EVERYONE, BY_POSITION))
+        sheets.write(scope, sheet, old, _since(scope.at(day), old))
 
 
 def latest(scope: Scope) -> Sheet:
@@ -55,13 +58,28 @@ def latest(scope: Scope) -> Sheet:
     return sheet
 
 
-def _beyond(scope: Scope, sheet: Sheet, among: Among, rows: str) -> Iterator[Piece]:
+def _since(scope: Scope, sheet: Sheet) -> Iterator[Piece]:
     """What is visible, and not in the sheet."""
+    found: dict[Key, Column] = defaultdict(lambda: Column([], []))
+    for holder, name, channel, distributor, units in scope.sql.each(
+        f"SELECT holder, class, channel, distributor, SUM(shares) FROM {BY_POSITION} AND {_LATER} "
+        "GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4",
+        (*scope.visible, sheet.through, sheet.position, str(sheet.day)),
+    ):
+        holders, fen = found[name, channel, distributor]
+        holders.append(holder)
+        fen.append(units)
+    for run in runs.visible(scope, SharesMoved, after=sheet.position, logged=True):
+        yield from sums(scope, run, ("share_class", "channel", "distributor"))
+    yield from found.items()
+
+
+def _beyond(scope: Scope, sheet: Sheet, among: Among) -> Iterator[Piece]:
+    """The same for some holders, by class and channel only."""
     found: dict[Key, Column] = defaultdict(lambda: Column([], []))
     for only, values in among.clauses():
         for holder, name, *by_channel in scope.sql.each(
-            f"SELECT holder, class, {_BY_CHANNEL} FROM {rows} "
-            f"AND (position + 0 > ? OR day > ?){only} "
+            f"SELECT holder, class, {_BY_CHANNEL} FROM {BY_HOLDER} AND {_LATER}{only} "
             "GROUP BY holder, class ORDER BY holder, class",
             (*scope.visible, sheet.through, sheet.position, str(sheet.day), *values),
         ):
@@ -75,19 +93,35 @@ def _beyond(scope: Scope, sheet: Sheet, among: Among, rows: str) -> Iterator[Pie
     yield from found.items()
 
 
+def _pages(scope: Scope, share_class: str | None) -> Iterator[list[Piece]]:
+    sheet = latest(scope)
+    for page in sheets.added(scope, sheet, _since(scope, sheet)):
+        yield [piece for piece in page.items() if share_class in (None, piece[0][0])]
+
+
+def _anywhere(pages: Iterable[list[Piece]]) -> Iterator[Piece]:
+    """Over all distributors. Their holders are mixed, and a page at a time is quicker to sort."""
+    for page in pages:
+        yield from by_key((key[:2], column) for key, column in page).items()
+
+
 def of_all(scope: Scope, share_class: str | None = None) -> dict[Key, Column]:
     """By class and channel. It reads only the rows since the sheet, as a daily command must."""
-    sheet = latest(scope)
-    pages = sheets.added(scope, sheet, _beyond(scope, sheet, EVERYONE, BY_POSITION))
-    pieces = (piece for page in pages for piece in page.items())
-    return by_key(each for each in pieces if share_class in (None, each[0][0]))
+    return by_key(_anywhere(_pages(scope, share_class)))
+
+
+def by_distributor(scope: Scope, share_class: str) -> dict[str, Column]:
+    """Off the exchange."""
+    pieces = chain.from_iterable(_pages(scope, share_class))
+    found = by_key((key[2:], column) for key, column in pieces if key[1] == "otc")
+    return {distributor: column for (distributor,), column in found.items()}
 
 
 def held(scope: Scope, among: Among = EVERYONE) -> dict[Key, Column]:
     """By class and channel."""
     sheet = latest(scope)
-    kept = [piece for page in sheets.read(scope, sheet, among) for piece in page]
-    return by_key([*kept, *_beyond(scope, sheet, among, BY_HOLDER)])
+    kept = _anywhere(sheets.read(scope, sheet, among))
+    return by_key([*kept, *_beyond(scope, sheet, among)])
 
 
 def in_all(scope: Scope, among: Among = EVERYONE) -> Column:

@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 
 from fundbook.domain.core.calendar import DAY
 from fundbook.domain.core.money import from_minor, to_minor
-from fundbook.domain.holder.blocks import LOT, opened, read_move
-from fundbook.domain.holder.columns import Column
+from fundbook.domain.holder.blocks import LOT, Columns, read_move
 from fundbook.domain.holder.events import Move, SharesMoved
 from fundbook.domain.holder.holder import after_moves
 from fundbook.domain.holder.payments import IncomeReinvested
@@ -40,6 +39,7 @@ BY_POSITION = f"read_moves WHERE {VISIBLE} AND position > ?"
 """The visible rows after a position. The sums keep the first from the index."""
 
 _INCOME = "income "
+_IN_ORDER = itemgetter(0, 1, 2)
 _LAST = 2**62  # after any event of a commit
 
 
@@ -64,8 +64,12 @@ def project(sql: Sql, batch: Batch) -> None:
 def sums(scope: Scope, run: Run, by: tuple[str, ...], among: Among = EVERYONE) -> Iterator[Piece]:
     """What a run moved, apart for each value of the moves' fields `by`."""
     for data in runs.pages(scope, run, among):
-        for key, column in opened(run.kind, data).sums(by):
-            yield from ((key, column.part(places)) for places in among.places(column.holders))
+        yield from among.parts(Columns(run.kind, data).sums(by))
+
+
+def _totals(scope: Scope, run: Run, by: tuple[str, ...]) -> Iterator[tuple[Key, int]]:
+    for data in runs.pages(scope, run):
+        yield from Columns(run.kind, data).totals(by)
 
 
 class Entry(NamedTuple):
@@ -91,14 +95,17 @@ def entries(
     """By holder and then as recorded: from a day on, after a position, of one kind of event."""
     found = runs.visible(scope, kind or SharesMoved, since=since, after=after, logged=True)
     rows = _rows(scope, among, since, after, kind)
-    return _merged(rows, *(_of_run(scope, run, among) for run in found))
+    sources = [rows, *(_of_run(scope, run, among) for run in found)]
+    if among.named is not None:  # so that each day's block is let go before the next is opened
+        return iter(sorted(chain.from_iterable(sources), key=_IN_ORDER))
+    return merge(*sources, key=_IN_ORDER)
 
 
 def lots(scope: Scope, among: Among = EVERYONE) -> Iterator[tuple[str, tuple[Move, ...]]]:
     """Each holder that has ever had shares, with its lots in the order of arrival."""
     blocks = (_of_run(scope, run, among) for run in occasional(scope))
     income = (_of_sheet(scope, sheet, among) for sheet in sheets.each_latest(scope, _INCOME))
-    moved = _merged(_rows(scope, among), *blocks, *income)
+    moved = merge(_rows(scope, among), *blocks, *income, key=_IN_ORDER)
     for holder, own in groupby(moved, itemgetter(0)):
         yield holder, after_moves((), map(itemgetter(-1), own))
 
@@ -122,8 +129,8 @@ def by_day(scope: Scope, by: tuple[str, ...], after: date = date.min) -> Counter
     ):
         found[date.fromisoformat(day), *key] = units
     for run in runs.visible(scope, SharesMoved, since=after + DAY, logged=True):
-        for fields, column in sums(scope, run, by):
-            found[run.day, run.name, *fields] += sum(column.fen)
+        for fields, units in _totals(scope, run, by):
+            found[run.day, run.name, *fields] += units
     return found
 
 
@@ -133,30 +140,12 @@ def totals(scope: Scope, by: tuple[str, ...]) -> Counter[Key]:
     statement = f"SELECT {names}, SUM(shares) FROM {BY_HOLDER} GROUP BY {names}"
     found = Counter({row[:-1]: row[-1] for row in scope.sql.all(statement, (*scope.visible, 0))})
     for run in occasional(scope):
-        for key, column in sums(scope, run, by):
-            found[key] += sum(column.fen)
+        for key, units in _totals(scope, run, by):
+            found[key] += units
     for sheet in sheets.each_latest(scope, _INCOME):
         for lot, column in chain.from_iterable(sheets.read(scope, sheet)):
             found[tuple(lot[LOT.index(name)] for name in by)] += sum(column.fen)
     return found
-
-
-def by_distributor(scope: Scope, share_class: str) -> Iterator[tuple[str, Column]]:
-    """Pieces that add up to each holder's shares of a class off the exchange, by distributor."""
-    rows = scope.sql.each(
-        f"SELECT distributor, holder, SUM(shares) FROM {BY_HOLDER} AND class = ? "
-        "AND channel = 'otc' GROUP BY distributor, holder ORDER BY distributor, holder",
-        (*scope.visible, 0, share_class),
-    )
-    for distributor, own in groupby(rows, itemgetter(0)):
-        _, holders, units = zip(*own, strict=True)
-        yield distributor, Column(list(holders), list(units))
-    by = ("share_class", "channel", "distributor")
-    pieces = [piece for run in occasional(scope) for piece in sums(scope, run, by)]
-    for sheet in sheets.each_latest(scope, _INCOME):
-        for lot, column in chain.from_iterable(sheets.read(scope, sheet)):
-            pieces.append((tuple(lot[LOT.index(name)] for name in by), column))
-    yield from ((key[2], column) for key, column in pieces if key[:2] == (share_class, "otc"))
 
 
 def givers(scope: Scope) -> Among:
@@ -167,10 +156,6 @@ def givers(scope: Scope) -> Among:
         for _, column in sums(scope, run, ("share_class",)):
             found.update(column.below_zero().holders)
     return Among.these(found)
-
-
-def _merged(*sources: Iterator[Entry]) -> Iterator[Entry]:
-    return merge(*sources, key=itemgetter(0, 1, 2))
 
 
 def _rows(

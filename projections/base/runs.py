@@ -15,13 +15,15 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from fundbook.domain.core.errors import StoreError
 from fundbook.domain.core.events import TOPICS
-from fundbook.domain.holder.blocks import Block, Columns, gathered, in_runs, opened
+from fundbook.domain.holder.blocks import Block, Columns, gathered, in_runs
+from fundbook.domain.holder.columns import Column
 from fundbook.domain.holder.events import HolderEvent
 from fundbook.domain.holder.payments import Entitled, HolderPaidOut, IncomeReinvested, Reinvested
 from fundbook.projections.base.projection import VISIBLE, Batch, Scope
 from fundbook.projections.base.sql import Sql, Table
 
 E = TypeVar("E", bound=HolderEvent)
+K = TypeVar("K")
 
 RUNS = Table(
     "read_runs",
@@ -84,6 +86,12 @@ class Among(NamedTuple):
                 for who in self.named[near]
             ]
         return [each for each in found if each.start < each.stop]
+
+    def parts(self, pieces: Iterable[tuple[K, Column]]) -> Iterable[tuple[K, Column]]:
+        """Theirs, of each column."""
+        if self == EVERYONE:
+            return pieces
+        return ((key, x.part(places)) for key, x in pieces for places in self.places(x.holders))
 
 
 EVERYONE = Among()
@@ -201,7 +209,7 @@ def visible(
 def columns(scope: Scope, run: Run, among: Among = EVERYONE) -> Iterator[tuple[Columns, slice]]:
     """The run's blocks, with each stretch of them that is of `among`."""
     for data in pages(scope, run, among):
-        block = opened(run.kind, data)
+        block = Columns(run.kind, data)
         for places in among.places(block.holders):
             yield block, places
 

@@ -65,11 +65,8 @@ def _last(scope: Scope, compared: str, name: str) -> Sheet | None:
 def read(scope: Scope, sheet: Sheet, among: Among = EVERYONE) -> Iterator[list[Piece]]:
     """Page by page."""
     for data in runs.pages(scope, sheet.run, among) if sheet.position else ():
-        yield [
-            (tuple(key), Column(holders[places], fen[places]))
-            for key, holders, fen in from_json(data, cache_strings=False)
-            for places in among.places(holders)
-        ]
+        page = from_json(data, cache_strings=False)
+        yield list(among.parts((tuple(key), Column(holders, fen)) for key, holders, fen in page))
 
 
 def added(scope: Scope, sheet: Sheet, more: Iterable[Piece]) -> Iterator[dict[Key, Column]]:

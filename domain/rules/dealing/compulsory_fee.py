@@ -4,10 +4,8 @@ It is due on a trade date that closes short of liquid assets and with a negative
 each holder who redeems more than 1% of all shares. The fund keeps all of it.
 """
 
-from collections import defaultdict
 from datetime import date
 from decimal import Decimal
-from heapq import nlargest
 
 from attrs import define, field
 
@@ -22,9 +20,10 @@ from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.queries import LastMarks, LedgerOn, Published
 from fundbook.domain.fund.shadow_price import ShadowPriced
 from fundbook.domain.fund.valuation import Mark
+from fundbook.domain.holder.columns import ten_largest
 from fundbook.domain.holder.events import Redeemed
 from fundbook.domain.holder.holder import Holder
-from fundbook.domain.holder.queries import Holdings
+from fundbook.domain.holder.queries import Balances
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.work import Work
 
@@ -88,7 +87,7 @@ def compulsory_fee(work: Work, day: date) -> CompulsoryFee | None:
     liquid += total(mark.value for mark in marks if _is_liquid(work.fund, day, mark))
     if liquid >= net_assets * LIQUID_IF_CONCENTRATED:
         return None
-    if liquid >= net_assets * LIQUID and _ten_largest(work, day) * 2 <= shares:
+    if liquid >= net_assets * LIQUID and ten_largest(work.ask(Balances(day))) * 2 <= shares:
         return None
     return CompulsoryFee(
         day, rules.compulsory_fee, shares * FREE, rules.compulsory_fee_on == "whole"
@@ -101,13 +100,6 @@ def _is_liquid(fund: Fund, day: date, mark: Mark) -> bool:
         return False
     soon = security.maturity is not None and security.maturity <= fund.calendar.shift(day, 5)
     return soon or (security.kind == "bond" and any(map(security.has, _STATE_PAPER)))
-
-
-def _ten_largest(work: Work, day: date) -> Decimal:
-    held: dict[str, Decimal] = defaultdict(Decimal)
-    for (holder, _, _), shares in work.ask(Holdings(day)).items():
-        held[holder] += shares
-    return total(nlargest(10, held.values()))
 
 
 class WaiveCompulsoryFee(Action, do="waive-compulsory-fee"):

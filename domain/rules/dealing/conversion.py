@@ -12,6 +12,7 @@ from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import DAY
 from fundbook.domain.core.ledger import Entry, Ledger, credit, debit, entries
 from fundbook.domain.core.money import FEN, ZERO, fen, to_places, total
+from fundbook.domain.core.values import trusted
 from fundbook.domain.fund.dealing import ConversionAnnounced, SharesConverted
 from fundbook.domain.holder.events import Converted, FreezeAdjusted, Move, OrderMoved, OrderQueued
 from fundbook.domain.holder.holder import Holder, Pending
@@ -28,7 +29,7 @@ def convert(work: Work, plan: ConversionAnnounced, day: date) -> None:
         exact = shares * ratios[name]
         return pricing.whole(exact) if channel == "exchange" else fen(exact, terms.share_rounding)
 
-    added = dict.fromkeys(ratios, ZERO)
+    added, made = dict.fromkeys(ratios, ZERO), trusted(Converted)
 
     def converted() -> Iterator[Converted]:
         for (holder, name, channel), held in each_holding(work):
@@ -37,7 +38,7 @@ def convert(work: Work, plan: ConversionAnnounced, day: date) -> None:
                 more = scaled(before, name, channel) - before
                 added[name] += more
                 moves = _moves(held, more, ratios[name], day)
-                yield Converted(day=day, holder=holder, ratio=ratios[name], moves=moves)
+                yield made(day=day, holder=holder, ratio=ratios[name], moves=moves)
 
     work.emit_all(converted())
     for holder, binding in freezes(work, day).items():

@@ -1,14 +1,14 @@
 """The whole register (持有人名册), for the few commands that concern every holder."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from heapq import merge
 from itertools import groupby
 from operator import itemgetter
 
-from fundbook.domain.core.money import ZERO, apportion, from_minor, to_minor
+from fundbook.domain.core.money import ZERO
 from fundbook.domain.core.queries import Past
 from fundbook.domain.holder.columns import Column, Register, by_class, by_holding, by_key
 from fundbook.domain.holder.events import (
@@ -20,6 +20,7 @@ from fundbook.domain.holder.events import (
     Unfrozen,
 )
 from fundbook.domain.holder.holder import after_moves
+from fundbook.domain.holder.places import Places
 from fundbook.domain.holder.queries import AtDistributors, Balances, Holding, Lots, Methods
 from fundbook.domain.work import Work
 
@@ -64,14 +65,16 @@ def methods(work: Work) -> dict[tuple[str, str], str]:
     return work.ask(Methods()) | chosen
 
 
-def each_holder(work: Work) -> Iterator[tuple[str, tuple[Move, ...]]]:
+def each_holder(work: Work) -> Iterator[tuple[str, Sequence[Move]]]:
     """The lots of each holder in turn, oldest first, with this command's own moves."""
-    moved: dict[str, list[Move]] = defaultdict(list)
-    for event in work.emitted(SharesMoved):
-        moved[event.holder] += event.moves
-    both = merge(work.ask(Lots()), sorted(moved.items()), key=itemgetter(0))
+    stored, moved = work.ask(Lots()), work.by_holder(SharesMoved)
+    lots = ((holder, held, False) for holder, held in stored)
+    both = merge(lots, ((e.holder, e.moves, True) for e in moved), key=itemgetter(0))
     for holder, parts in groupby(both, itemgetter(0)):
-        if held := after_moves((), (move for _, moves in parts for move in moves)):
+        held: Sequence[Move] = ()
+        for _, moves, is_own in parts:
+            held = after_moves(held, moves) if is_own else moves
+        if held:
             yield holder, held
 
 
@@ -81,27 +84,22 @@ def each_holding(work: Work) -> Iterator[tuple[Holding, list[Move]]]:
             yield (holder, name, channel), [lot for lot in held if lot[:2] == (name, channel)]
 
 
-def lots(work: Work) -> dict[Holding, list[Move]]:
-    return dict(each_holding(work))
+class InTurn:
+    """Each holding's lots, for holders that are asked about in order. Only one's are in memory."""
+
+    def __init__(self, work: Work) -> None:
+        self._rest, self._holder = each_holder(work), ""
+        self._held: Sequence[Move] = ()
+
+    def lots(self, holder: str, name: str, channel: str) -> list[Move]:
+        while self._holder < holder:
+            self._holder, self._held = next(self._rest, (holder, ()))
+        held = self._held if self._holder == holder else ()
+        return [lot for lot in held if lot.share_class == name and lot.channel == channel]
 
 
-def placed(work: Work, name: str) -> dict[str, dict[str, int]]:
-    """For each holder with shares of the class at a distributor, its hundredths at each."""
-    found: dict[str, dict[str, int]] = defaultdict(dict)
-    columns = work.ask(AtDistributors(name))
-    for distributor in sorted(columns, reverse=True):  # the lots that name none come last
-        for holder, units in zip(*columns[distributor].above_zero(), strict=True):
-            if distributor or holder in found:
-                found[holder][distributor] = units
-    return dict(found)
-
-
-def where_earned(new: Move, places: Mapping[str, int] | None) -> tuple[Move, ...]:
-    """New shares, shared among the distributors that hold those which earned them."""
-    if not places:
-        return (new,)
-    parts = zip(places, apportion(to_minor(new.shares), list(places.values())), strict=True)
-    return tuple(new._replace(distributor=at, shares=from_minor(n)) for at, n in parts if n)
+def placed(work: Work, name: str) -> Places:
+    return Places(work.ask(AtDistributors(name)))
 
 
 def freezes(work: Work, day: date) -> dict[str, list[Freeze]]:

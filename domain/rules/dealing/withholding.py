@@ -5,9 +5,10 @@ register is read in sums of like lots, and no holder is loaded.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import DAY, month_end
@@ -18,7 +19,7 @@ from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.opening_lots import OpeningLot
 from fundbook.domain.fund.service_fee import ServiceFeeWithheld, ShareFee, withheld
 from fundbook.domain.fund.valuation import Valued
-from fundbook.domain.holder.events import Move, SharesMoved
+from fundbook.domain.holder.events import Move, OrderAnswered, SharesMoved
 from fundbook.domain.holder.queries import LikeMoves
 from fundbook.domain.rules.dealing.ownership import as_dealt
 from fundbook.domain.rules.dealing.service_fee import (
@@ -77,12 +78,20 @@ def _moves(work: Work, since: date, day: date) -> list[tuple[date, Move]]:
             (fund.calendar.shift(came, -lag) if lag else came, move)
             for came, move in work.ask(LikeMoves(since))
         ),
-        *(
-            (counts_from(fund, e), move)
-            for e in as_dealt(work, day).emitted(SharesMoved)
-            for move in e.moves
-        ),
+        *_own_moves(as_dealt(work, day)),
     ]
+
+
+def _own_moves(work: Work) -> Iterator[tuple[date, Move]]:
+    """A carry-over's are added up, as `LikeMoves` are."""
+    events = work.emitted(SharesMoved, blocks=False)
+    for block in work.blocks(SharesMoved):
+        if issubclass(block.kind, OrderAnswered):
+            events += cast(list[SharesMoved], block.events())
+        else:
+            like = block.opened().totals(LikeMoves.BY)
+            yield from ((block.day, LikeMoves.move(key, units)) for key, units in like)
+    yield from ((counts_from(work.fund, e), move) for e in events for move in e.moves)
 
 
 def withhold_as_taken_on(work: Work, day: date, lots: Iterable[OpeningLot]) -> None:

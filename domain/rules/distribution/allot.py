@@ -4,7 +4,7 @@ Both read the register in one query and load no holder, so they are linear in th
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
@@ -19,18 +19,18 @@ from fundbook.domain.fund.queries import Published
 from fundbook.domain.holder.columns import by_holding
 from fundbook.domain.holder.events import FreezeAdjusted, Move
 from fundbook.domain.holder.payments import Cause, Entitled, Reinvested
+from fundbook.domain.holder.places import Places
 from fundbook.domain.holder.queries import Reinvestment, Reinvestments
 from fundbook.domain.rules.dealing.capital import issue
 from fundbook.domain.rules.dealing.freezes import frozen_shares
 from fundbook.domain.rules.dealing.ownership import as_dealt
 from fundbook.domain.rules.dealing.pricing import spread
 from fundbook.domain.rules.dealing.register import (
+    InTurn,
     balances,
     freezes,
-    lots,
     methods,
     placed,
-    where_earned,
 )
 from fundbook.domain.rules.duties.suspension import suspended
 from fundbook.domain.rules.registry.frozen_money import withhold
@@ -57,7 +57,7 @@ def _entitlements(work: Work, plan: DividendDeclared, day: date) -> Iterator[Ent
     """One for each holding, or two where only its frozen shares' dividend is kept back."""
     ahead = as_dealt(work, day)
     chosen, rules, binding = methods(work), work.fund.terms(day).distribution, freezes(work, day)
-    by_lot = lots(ahead) if rules.reinvest_into_lots else {}
+    by_lot = InTurn(ahead) if rules.reinvest_into_lots else None
     held, pay_date, entitled = balances(ahead), max(plan.pay_date, day), trusted(Entitled)
     for holding, shares in by_holding(held):
         holder, name, channel = holding
@@ -89,7 +89,7 @@ def _entitlements(work: Work, plan: DividendDeclared, day: date) -> Iterator[Ent
                     method="reinvest" if is_kept and otc else "cash",
                     pay_date=pay_date,
                     cause=cause if is_kept else None,
-                    lots=tuple(by_lot[holding]) if by_lot and is_kept and otc else (),
+                    lots=tuple(by_lot.lots(*holding)) if by_lot and is_kept and otc else (),
                 )
 
 
@@ -137,10 +137,10 @@ def _withhold(work: Work, day: date, frozen: Sequence[Entitled]) -> None:
         withhold(work, day, payment, shares, amounts, str(due))
 
 
-def _moves(new: Move, earned: Reinvestment, places: Mapping[str, int] | None) -> tuple[Move, ...]:
+def _moves(new: Move, earned: Reinvestment, places: Callable[[str], Places]) -> tuple[Move, ...]:
     """A new lot, or a share for each lot that earned it. None of them owes a back-end load."""
     if not earned.lots:
-        return where_earned(new, places) if new.shares else ()
+        return places(new.share_class).where_earned(earned.holder, new) if new.shares else ()
     return tuple(
         new._replace(lot=f"{move.lot} {new.lot}", since=move.since, shares=move.shares)
         if move.back_load
@@ -178,9 +178,7 @@ def reinvest_dividends(work: Work, day: date) -> None:
                 amount=amount,
                 nav=nav,
                 shares=shares,
-                moves=_moves(
-                    Move(name, "otc", lot, day, nav, shares), each, places(name).get(holder)
-                ),
+                moves=_moves(Move(name, "otc", lot, day, nav, shares), each, places),
             )
             for freeze in binding.get(holder, ()):
                 if freeze.shares and (freeze.share_class, freeze.channel) == (name, "otc"):

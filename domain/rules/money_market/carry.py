@@ -14,7 +14,8 @@ from functools import partial
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import days_after, month_end
 from fundbook.domain.core.ledger import Entry, credit, debit, entries
-from fundbook.domain.core.money import ONE, ZERO, fen, total
+from fundbook.domain.core.money import ONE, ZERO, fen, from_minor, total
+from fundbook.domain.core.values import trusted
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.income import (
     HeldIncomeCarried,
@@ -24,7 +25,7 @@ from fundbook.domain.fund.income import (
     Unpaid,
     unpaid_part,
 )
-from fundbook.domain.holder.blocks import alike
+from fundbook.domain.holder.blocks import Block, alike, divided, gathered
 from fundbook.domain.holder.columns import Column, summed
 from fundbook.domain.holder.events import Move, OrderQueued
 from fundbook.domain.holder.holder import Holder
@@ -32,7 +33,7 @@ from fundbook.domain.holder.payments import HeldIncomeReinvested, IncomeReinvest
 from fundbook.domain.rules.dealing.freezes import add_to_freezes, on_holding
 from fundbook.domain.rules.dealing.orders import pending_orders
 from fundbook.domain.rules.dealing.pricing import take
-from fundbook.domain.rules.dealing.register import freezes, lots, placed, where_earned
+from fundbook.domain.rules.dealing.register import InTurn, freezes, placed
 from fundbook.domain.rules.duties.obligations import owe
 from fundbook.domain.rules.money_market.earnings import (
     Period,
@@ -161,41 +162,22 @@ def _turn_into_shares(
     kind: type[IncomeReinvested],
 ) -> tuple[Column, Decimal]:
     """Give each holder its part. Say what each was given, and the shares issued, net."""
-    cuts, spared = _cuts(work, day, name, {who: -x for who, x in parts.below_zero().items()})
+    spared = _spared(work, day, name, losses := parts.below_zero())
     hold_over(work, day, name, {holder: Unpaid(-x, -x) for holder, x in spared.items()})
-    gains, losses = parts.above_zero(), summed([parts.below_zero(), Column.of(spared)]).below_zero()
+    gains, losses = parts.above_zero(), summed([losses, Column.of(spared)]).below_zero()
+    cuts = _cuts(work, day, name, losses, kind)
     # One lot a month, so that a daily carry-over does not leave thousands in an account.
     since = day if rules.carry_over == "monthly" else day.replace(day=1)
     lot = Move(name, "otc", f"income {since}", since, work.fund.terms(day).par, ZERO)
-    carried = partial(kind, day=day, share_class=name)
-    places = placed(work, name)
-    at_one, at_several = _by_distributor(gains, places)
-    for distributor, column in at_one.items():
-        model = carried(holder="", amount=ZERO, moves=(lot._replace(distributor=distributor),))
-        figures = dict.fromkeys(("amount", "moves.shares"), column.fen)
-        work.emit_blocks(alike(model, column.holders, figures))
-    work.emit_all(
-        carried(holder=who, amount=x, moves=where_earned(lot.of(x), places[who]))
-        for who, x in at_several.items()
-    )
-    work.emit_all(carried(holder=who, amount=x, moves=cuts[who]) for who, x in losses.items())
-    cut = total(move.shares for moves in cuts.values() for move in moves)
-    return summed([gains, losses]), gains.total() + cut
-
-
-def _by_distributor(
-    gains: Column, places: Mapping[str, Mapping[str, int]]
-) -> tuple[dict[str, Column], Column]:
-    """The holders whose shares are all in one place, by place, and the others."""
-    at_one, at_several = defaultdict[str, Column](lambda: Column([], [])), Column([], [])
-    if not places:
-        return {"": gains}, at_several
-    for holder, units in zip(*gains, strict=True):
-        first, *others = places.get(holder, ("",))
-        column = at_several if others else at_one[first]
-        column.holders.append(holder)
-        column.fen.append(units)
-    return at_one, at_several
+    model = kind(day=day, holder="", share_class=name, amount=ZERO, moves=(lot,))
+    if gains.holders and (places := placed(work, name)):
+        work.emit_blocks(divided(model, gains, places.divide))
+    else:
+        figures = dict.fromkeys(("amount", "moves.shares"), gains.fen)
+        work.emit_blocks(alike(model, gains.holders, figures))
+    work.emit_blocks(cuts)
+    cut = sum(units for block in cuts for _, units in block.opened().totals(()))
+    return summed([gains, losses]), gains.total() + from_minor(cut)
 
 
 def _freeze_yield(
@@ -230,24 +212,38 @@ def release_unclaimed(work: Work, day: date) -> None:
             work.emit(IncomeReleased(day=day, share_class=name, amount=left, entries=booked))
 
 
-def _cuts(
-    work: Work, day: date, name: str, losses: dict[str, Decimal]
-) -> tuple[dict[str, tuple[Move, ...]], dict[str, Decimal]]:
-    """The moves that take each loss, newest lot first, and what a redemption spares for now."""
-    if not losses:
-        return {}, {}
+def _sold(work: Work, day: date, name: str) -> dict[str, Decimal]:
+    """The shares that each holder has asked to redeem by `day`, and still has."""
     sold: dict[str, Decimal] = defaultdict(Decimal)
     answered = work.fund.dealing.answered_through or date.min
     asking = {order.holder for order, _ in pending_orders(work, answered, day)}
-    for holder in asking | {deferred.holder for deferred in work.emitted(OrderQueued)}:
+    asking |= {deferred.holder for deferred in work.emitted(OrderQueued)}
+    work.preload(Holder, asking)
+    for holder in asking:
         for order, dealt_on in work.get(Holder, holder).pending.values():
             if order.share_class == name and (dealt_on or day) <= day:
                 sold[holder] += order.shares or ZERO
-    everyones, cuts, spared = lots(work), {}, {}
-    for holder, loss in losses.items():
-        held = everyones.get((holder, name, "otc"), [])
-        free = max(total(lot.shares for lot in held) - sold[holder], ZERO)
-        cuts[holder] = take(reversed(held), min(loss, free))
-        if sold[holder] and loss > free:
-            spared[holder] = loss - free
-    return cuts, spared
+    return sold
+
+
+def _spared(work: Work, day: date, name: str, losses: Column) -> dict[str, Decimal]:
+    """The part of each loss that falls on shares being redeemed, and so must wait."""
+    spared = {}
+    for holder, sold in sorted(_sold(work, day, name).items()) if losses.holders else ():
+        held = total(lot.shares for lot in work.get(Holder, holder).lots_of(name, "otc"))
+        if sold and (beyond := -losses.get(holder) - max(held - sold, ZERO)) > 0:
+            spared[holder] = beyond
+    return spared
+
+
+def _cuts(
+    work: Work, day: date, name: str, losses: Column, kind: type[IncomeReinvested]
+) -> list[Block]:
+    """Each loss is taken from the newest lot first, as far as the shares go."""
+    held, made = InTurn(work), partial(trusted(kind), day=day, share_class=name)
+    return list(
+        gathered(
+            made(holder=who, amount=x, moves=take(reversed(held.lots(who, name, "otc")), -x))
+            for who, x in losses.items()
+        )
+    )

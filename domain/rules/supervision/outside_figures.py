@@ -3,12 +3,10 @@
 Both are dear, so both are fetched only when a limit asks.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from heapq import nlargest
 
 from attrs import define, evolve
 
@@ -18,8 +16,9 @@ from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.limits import Census
 from fundbook.domain.fund.queries import LastMarks
 from fundbook.domain.fund.valuation import Valued
+from fundbook.domain.holder.columns import ten_largest
 from fundbook.domain.holder.events import Transferred
-from fundbook.domain.rules.dealing.register import register
+from fundbook.domain.rules.dealing.register import balances
 from fundbook.domain.rules.supervision.from_books import holdings
 from fundbook.domain.rules.supervision.fund_day import FundDay, Line, Sister
 from fundbook.domain.terms.supervision import Limit
@@ -117,8 +116,5 @@ class OutsideFigures:
         return bool(self.work.ask(Past(Transferred, since=last.day)))
 
     def _count(self) -> Census:
-        held: dict[str, Decimal] = defaultdict(Decimal)
-        for (holder, _, _), shares in register(self.work).items():
-            held[holder] += shares
         recent = self.work.fund.recent
-        return Census(self.day, total(nlargest(10, held.values())), recent.issued, recent.cancelled)
+        return Census(self.day, ten_largest(balances(self.work)), recent.issued, recent.cancelled)
