@@ -21,6 +21,7 @@ from fundbook.domain.core.events import Aggregate
 from fundbook.domain.core.money import CONTEXT
 from fundbook.domain.core.queries import Committed, PublishedCalendar, Query, Stream, StreamAfter
 from fundbook.domain.core.values import BEIJING
+from fundbook.domain.holder.queries import HolderStreams
 from fundbook.domain.rules.lifecycle.calendars import update_calendars
 from fundbook.domain.work import Work
 from fundbook.projections.base.projection import Scope
@@ -62,6 +63,8 @@ class Stores:
         if isinstance(query, Stream):
             stream = f"{chain}/{query.kind}/{query.key}"
             return cast(T, self.repository.history(stream, whole=query.whole))
+        if isinstance(query, HolderStreams):
+            return cast(T, self.repository.histories(chain, query.holders))
         if isinstance(query, StreamAfter):
             return cast(T, self.repository.resumed(chain, query.day))
         if isinstance(query, Committed):

@@ -3,8 +3,7 @@
 The blocks are read from the reports' tables, which find them by holder.
 """
 
-from collections.abc import Iterator, Mapping
-from heapq import merge
+from collections.abc import Collection, Iterator, Mapping
 from operator import itemgetter
 
 from attrs import evolve
@@ -35,13 +34,21 @@ def completed(scope: Scope, own: Mapping[str, Holder]) -> Iterator[tuple[str, Ho
 
 def history(log: Log, holder: Place) -> list[Event]:
     """The events that stand, as recorded."""
-    scope = Scope(log.database.current, holder.chain)
-    whole = [(place, codec.decode(stored)) for place, stored in log.placed("/".join(holder))]
-    stand = set(map(id, standing([event for _, event in whole])))
-    own = [(place, event) for place, event in whole if id(event) in stand]
-    shared = [
-        (log.place_of(run.position, run.seq), event)
-        for run in runs.visible(scope, HolderEvent, logged=True)
-        for event in runs.events_of(scope, run, Among.one(holder.key))
-    ]
-    return [event for _, event in merge(own, shared, key=itemgetter(0))]
+    return histories(log, holder.chain, [holder.key])[holder.key]
+
+
+def histories(log: Log, chain: str, holders: Collection[str]) -> dict[str, list[Event]]:
+    """The same for several, opening each block once."""
+    scope, among = Scope(log.database.current, chain), Among.these(holders)
+    found: dict[str, list[tuple[int, Event]]] = {}
+    for holder in holders:
+        stream = log.placed(f"{chain}/{Holder.kind_of_stream}/{holder}")
+        whole = [(place, codec.decode(stored)) for place, stored in stream]
+        stand = set(map(id, standing([event for _, event in whole])))
+        found[holder] = [(place, event) for place, event in whole if id(event) in stand]
+    for run in runs.visible(scope, HolderEvent, logged=True):
+        events = list(runs.events_of(scope, run, among))
+        place = log.place_of(run.position, run.seq) if events else 0
+        for event in events:
+            found[event.holder].append((place, event))
+    return {who: [e for _, e in sorted(own, key=itemgetter(0))] for who, own in found.items()}

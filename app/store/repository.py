@@ -74,6 +74,9 @@ class Repository:
         events = [codec.decode(stored) for stored in self._log.read({stream: 0})]
         return events if whole else standing(events)
 
+    def histories(self, chain: str, names: Collection[str]) -> dict[str, list[Event]]:
+        return holders.histories(self._log, chain, names)
+
     def resumed(self, chain: str, day: date) -> list[Event]:
         return checkpoints.resumed(self._log, chain, day)
 

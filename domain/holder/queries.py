@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from attrs import frozen
 
+from fundbook.domain.core.events import Event
 from fundbook.domain.core.money import from_minor
 from fundbook.domain.core.queries import Query
 from fundbook.domain.holder.blocks import read_move
@@ -75,6 +76,13 @@ class History(Query[list[tuple[date, Move]]]):
     """Every move in one holder's account, with its day, by day and then as recorded."""
 
     holder: str
+
+
+@frozen
+class HolderStreams(Query[dict[str, list[Event]]]):
+    """The `Stream` of each. Neighbours share their blocks, so they are best asked for together."""
+
+    holders: Collection[str]
 
 
 @frozen

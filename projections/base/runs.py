@@ -75,16 +75,18 @@ class Among(NamedTuple):
             yield (" AND holder > ?", (self.after,)) if self.after else ("", ())
 
     def places(self, holders: list[str]) -> list[slice]:
-        """Where they are in a list that is in order."""
+        """Where they are in a list that is in order. Neighbours share a slice."""
         if self.named is None:
             end = len(holders) if self.through is None else bisect_right(holders, self.through)
             found = [slice(bisect_right(holders, self.after), end)]
         else:
             near = slice(bisect_left(self.named, holders[0]), bisect_right(self.named, holders[-1]))
-            found = [
-                slice(bisect_left(holders, who), bisect_right(holders, who))
-                for who in self.named[near]
-            ]
+            found, some = [], self.named[near]
+            for who in some if len(some) < 8 else sorted(set(holders).intersection(some)):
+                start, end = bisect_left(holders, who), bisect_right(holders, who)
+                if found and found[-1].stop == start:
+                    start = found.pop().start
+                found.append(slice(start, end))
         return [each for each in found if each.start < each.stop]
 
     def parts(self, pieces: Iterable[tuple[K, Column]]) -> Iterable[tuple[K, Column]]:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from attrs import define
 
 from fundbook.domain.core.calendar import DAY
+from fundbook.domain.core.events import Event
 from fundbook.domain.core.money import ZERO, to_places, total
 from fundbook.domain.core.queries import Past, Stream
 from fundbook.domain.fund.corrections import Restruck
@@ -24,6 +25,7 @@ from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.navs import ClassNav, Closed
 from fundbook.domain.fund.service_fee import ServiceFeeWithheld, ShareFee, withheld
 from fundbook.domain.fund.valuation import Valued
+from fundbook.domain.holder.blocks import SIZE
 from fundbook.domain.holder.events import (
     Move,
     OrderAnswered,
@@ -32,6 +34,7 @@ from fundbook.domain.holder.events import (
     Relocated,
     SharesMoved,
 )
+from fundbook.domain.holder.queries import HolderStreams
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.valuation.stakes import Stake, stakes
 from fundbook.domain.terms.contract import Terms
@@ -194,14 +197,24 @@ class Refunds:
         accounts = self._accounts([*self._moved(holder), *unrecorded], day, day)
         return [_part(accounts, move) for move in moves]
 
-    def on_all(self, holder: str, share_class: str, day: date) -> Decimal:
-        accounts = self._accounts(self._moved(holder), day, day + DAY).values()
-        return total(each.earned for each in accounts if each.lot.share_class == share_class)
+    def on_all(
+        self, holders: Sequence[str], share_class: str, day: date
+    ) -> Iterator[tuple[str, Decimal]]:
+        """For each holder, on all its shares of the class."""
+        for start in range(0, len(holders), SIZE):
+            streams = self._work.ask(HolderStreams(holders[start : start + SIZE]))
+            for holder, events in streams.items():
+                accounts = self._accounts(self._standing(events), day, day + DAY).values()
+                yield holder, total(x.earned for x in accounts if x.lot.share_class == share_class)
 
     def _moved(self, holder: str) -> list[SharesMoved]:
+        return self._standing(self._work.ask(Stream("holder", holder)))
+
+    @staticmethod
+    def _standing(events: Iterable[Event]) -> list[SharesMoved]:
         """Without the confirmations that corrections have undone."""
         found: list[SharesMoved] = []
-        for event in self._work.ask(Stream("holder", holder)):
+        for event in events:
             if isinstance(event, OrderReplaced) and event.moves:
                 found = [
                     e for e in found if not (isinstance(e, OrderAnswered) and e.ref == event.ref)

@@ -5,7 +5,7 @@ register is read in sums of like lots, and no holder is loaded.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import cast
@@ -119,16 +119,15 @@ def withhold_as_taken_on(work: Work, day: date, lots: Iterable[OpeningLot]) -> N
 
 
 def due_in_liquidation(
-    work: Work, day: date, held: Mapping[str, Iterable[str]]
+    work: Work, day: date, held: Mapping[str, Sequence[str]]
 ) -> dict[str, dict[str, Decimal]]:
     """By class and holder, what is due back on the shares that are left."""
     refunds = Refunds(work)
-    found = {
-        name: {holder: fen(refunds.on_all(holder, name, day)) for holder in holders}
+    return {
+        name: {who: due for who, exact in refunds.on_all(holders, name, day) if (due := fen(exact))}
         for name, holders in held.items()
         if refunds.covers(name)
     }
-    return {name: {h: due for h, due in each.items() if due} for name, each in found.items()}
 
 
 def settle_withheld(work: Work, day: date, due: Mapping[str, Mapping[str, Decimal]]) -> None:
