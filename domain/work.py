@@ -144,20 +144,21 @@ class Work:
                     found += event.events()
         return found
 
-    def by_holder(self, kind: type[H]) -> Iterator[H]:
+    def by_holder(self, kind: type[H], among: Collection[str] | None = None) -> Iterator[H]:
         """`emitted`, by holder and then as emitted. A run's blocks are opened one at a time."""
         own = (event for code, _, event in self.changes.events if code == self.code)
+        like = (x for x in own if kind in (x.kind if isinstance(x, Block) else type(x)).__mro__)
         sources: list[Iterable[Any]] = []
-        for in_blocks, group in groupby(
-            (x for x in own if kind in (x.kind if isinstance(x, Block) else type(x)).__mro__),
-            lambda each: isinstance(each, Block),
-        ):
+        for in_blocks, group in groupby(like, lambda each: isinstance(each, Block)):
             if in_blocks:
                 runs = in_runs(cast(Iterator[Block], group))
-                sources += ((e for block in run for e in block.events()) for run in runs)
+                sources += (
+                    events_of(run, None if among is None else sorted(among)) for run in runs
+                )
             else:
                 sources.append(sorted(group, key=attrgetter("holder")))
-        return merge(*sources, key=attrgetter("holder"))
+        found, named = merge(*sources, key=attrgetter("holder")), set(among or ())
+        return (event for event in found if among is None or event.holder in named)
 
     def blocks(self, kind: type[HolderEvent]) -> list[Block]:
         """This command's own."""

@@ -23,6 +23,7 @@ from fundbook.domain.holder.queries import (
     Lots,
     Methods,
     Movements,
+    NewestIncome,
     Offers,
     PaidThrough,
     PocketRegister,
@@ -36,6 +37,7 @@ from fundbook.projections.base import balances, facts, inputs, moves, runs, shee
 from fundbook.projections.base.projection import Projection, Scope
 from fundbook.projections.custody import instructions, reviews, supervision
 from fundbook.projections.holders import dividends, income, orders, requests, side_pocket
+from fundbook.projections.holders.newest_income import newest_income
 from fundbook.projections.valuation import nav, portfolio
 
 PROJECTIONS = (
@@ -67,6 +69,7 @@ ANSWERS: dict[type, Callable[[Scope, Any], Any]] = {
     Lots: registry.all_lots,
     CancelledLots: waterfall.cancelled_lots,
     Holdings: registry.holdings,
+    NewestIncome: newest_income,
     Methods: registry.methods,
     Past: facts.past,
     Since: facts.recorded_since,

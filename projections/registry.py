@@ -185,8 +185,8 @@ def at_distributors(scope: Scope, query: AtDistributors) -> dict[str, Column]:
     return by_distributor(scope, query.share_class) if named else {}
 
 
-def all_lots(scope: Scope, _: Lots) -> Iterator[tuple[str, list[Move]]]:
-    return _held(scope)
+def all_lots(scope: Scope, query: Lots) -> Iterator[tuple[str, list[Move]]]:
+    return _held(scope, Among.these(query.holders))
 
 
 def all_balances(scope: Scope, query: Balances) -> Register:

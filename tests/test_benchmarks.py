@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from benchmarks import correcting, crowd, limits, million, night
+from benchmarks import correcting, crowd, distributed, limits, million, night
 from benchmarks.workload import CODE, holder, write_history
 
 from fundbook import Book
@@ -53,3 +53,12 @@ def test_the_last_price_is_corrected_and_the_fork_closes_a_day(tmp_path):
         for name in ("fork", "verify", "correct"):
             correcting.step(book, name)
         assert [row.date for row in fund.as_of().nav_errors()] == [fund.last_closed]
+
+
+@pytest.mark.parametrize("life", [0, 1])
+def test_each_step_at_distributors_does_its_work_and_leaves_a_sound_book(life, monkeypatch):
+    monkeypatch.setattr(distributed, "ORDERS", 3)
+    with Book.in_memory() as book:
+        for step in range(len(list(distributed.LIVES.values())[life]) + 1):
+            distributed.take(book, life, step, 300)
+        assert book.verify().faults == ()

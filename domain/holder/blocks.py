@@ -124,12 +124,14 @@ def in_runs(blocks: Iterable[Block]) -> list[list[Block]]:
     return runs
 
 
-def events_of(run: Iterable[Block], holders: Sequence[str]) -> Iterator[HolderEvent]:
-    """Of some holders, who are in order."""
+def events_of(run: Iterable[Block], holders: Sequence[str] | None) -> Iterator[HolderEvent]:
+    """Of some holders, who are in order, or of all."""
     for block in run:
-        for holder in holders[
-            bisect_left(holders, block.first) : bisect_right(holders, block.last)
-        ]:
+        if holders is None:
+            yield from block.events()
+            continue
+        within = slice(bisect_left(holders, block.first), bisect_right(holders, block.last))
+        for holder in holders[within]:
             yield from block.events(holder)
 
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import reduce
 from heapq import merge, nlargest
@@ -59,6 +59,9 @@ class Column(NamedTuple):
 
     def below_zero(self) -> "Column":
         return self._where([n < 0 for n in self.fen] if min(self.fen, default=0) < 0 else [])
+
+    def without(self, holders: Container[str]) -> "Column":
+        return self._where([holder not in holders for holder in self.holders])
 
     def without_zeros(self) -> "Column":
         return self._where(self.fen)

@@ -65,6 +65,18 @@ class AtDistributors(Query[dict[str, Column]]):
 class Lots(Query[Iterator[tuple[str, list[Move]]]]):
     """Each holder that has shares, in order, with its lots by class and oldest first."""
 
+    holders: Collection[str] | None = None
+
+
+@frozen
+class NewestIncome(Query[dict[Move, Column]]):
+    """The latest lots of income, each with its shares by holder, in their order of arrival.
+
+    A holder that may have a newer lot of the class, or has dealt in one of these, is left out.
+    """
+
+    share_class: str
+
 
 @frozen
 class CancelledLots(Query[Iterator[tuple[str, list[Move]]]]):

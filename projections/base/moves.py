@@ -104,14 +104,19 @@ def entries(
 def lots(scope: Scope, among: Among = EVERYONE) -> Iterator[tuple[str, tuple[Move, ...]]]:
     """Each holder that has ever had shares, with its lots in the order of arrival."""
     blocks = (_of_run(scope, run, among) for run in occasional(scope))
-    income = (_of_sheet(scope, sheet, among) for sheet in sheets.each_latest(scope, _INCOME))
-    moved = merge(_rows(scope, among), *blocks, *income, key=_IN_ORDER)
+    earned = (_of_sheet(scope, sheet, among) for sheet in income(scope))
+    moved = merge(_rows(scope, among), *blocks, *earned, key=_IN_ORDER)
     for holder, own in groupby(moved, itemgetter(0)):
         yield holder, after_moves((), map(itemgetter(-1), own))
 
 
+def income(scope: Scope) -> Iterator[Sheet]:
+    """Each month's, the latest first."""
+    return sheets.each_latest(scope, _INCOME)
+
+
 def has_income(scope: Scope) -> bool:
-    return any(sheets.each_latest(scope, _INCOME))
+    return any(income(scope))
 
 
 def occasional(scope: Scope) -> list[Run]:
@@ -142,7 +147,7 @@ def totals(scope: Scope, by: tuple[str, ...]) -> Counter[Key]:
     for run in occasional(scope):
         for key, units in _totals(scope, run, by):
             found[key] += units
-    for sheet in sheets.each_latest(scope, _INCOME):
+    for sheet in income(scope):
         for lot, column in chain.from_iterable(sheets.read(scope, sheet)):
             found[tuple(lot[LOT.index(name)] for name in by)] += sum(column.fen)
     return found
@@ -174,7 +179,7 @@ def _rows(
             "ORDER BY holder, position, seq",
             (*scope.visible, after, str(since), *topics, *values),
         ):
-            move = _move(lot, units)
+            move = in_lot(lot, units)
             yield Entry(holder, at, seq, date.fromisoformat(day), name, ref, move)
 
 
@@ -193,13 +198,13 @@ def _of_sheet(scope: Scope, sheet: Sheet, among: Among) -> Iterator[Entry]:
     _, at, day, _ = sheet
     for page in sheets.read(scope, sheet, among):
         totals = [
-            Entry(holder, at, _LAST, day, IncomeReinvested.topic, None, _move(lot, units))
+            Entry(holder, at, _LAST, day, IncomeReinvested.topic, None, in_lot(lot, units))
             for lot, column in page
             for holder, units in zip(*column, strict=True)
         ]
         yield from sorted(totals, key=itemgetter(0))
 
 
-def _move(lot: Sequence[Any], units: int) -> Move:
+def in_lot(lot: Sequence[Any], units: int) -> Move:
     name, channel, called, since, nav, *rest = lot
     return read_move(name, channel, called, since, nav, from_minor(units), *rest)

@@ -267,7 +267,7 @@ def test_shares_dated_after_a_carry_over_are_counted_from_their_own_day(monkeypa
 
 
 def test_a_move_that_is_withdrawn_leaves_the_totals_that_held_it(location, monkeypatch):
-    monkeypatch.setattr(withdraw, "_require_nothing_rests_on", lambda *_: None)
+    monkeypatch.setattr(withdraw, "rests_on", lambda *_: False)
     with Book.open(location) as book:
         fund = offered(book, MONEY, money_market={"carry_over": "daily"})
         gift = {"holder": "H13", "to": "N1", "share_class": "A", "shares": "0.01"}

@@ -1,7 +1,7 @@
 """The whole register (持有人名册), for the few commands that concern every holder."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from heapq import merge
@@ -65,9 +65,11 @@ def methods(work: Work) -> dict[tuple[str, str], str]:
     return work.ask(Methods()) | chosen
 
 
-def each_holder(work: Work) -> Iterator[tuple[str, Sequence[Move]]]:
+def each_holder(
+    work: Work, among: Collection[str] | None = None
+) -> Iterator[tuple[str, Sequence[Move]]]:
     """The lots of each holder in turn, oldest first, with this command's own moves."""
-    stored, moved = work.ask(Lots()), work.by_holder(SharesMoved)
+    stored, moved = work.ask(Lots(among)), work.by_holder(SharesMoved, among)
     lots = ((holder, held, False) for holder, held in stored)
     both = merge(lots, ((e.holder, e.moves, True) for e in moved), key=itemgetter(0))
     for holder, parts in groupby(both, itemgetter(0)):
@@ -87,8 +89,8 @@ def each_holding(work: Work) -> Iterator[tuple[Holding, list[Move]]]:
 class InTurn:
     """Each holding's lots, for holders that are asked about in order. Only one's are in memory."""
 
-    def __init__(self, work: Work) -> None:
-        self._rest, self._holder = each_holder(work), ""
+    def __init__(self, work: Work, among: Collection[str] | None = None) -> None:
+        self._rest, self._holder = each_holder(work, among), ""
         self._held: Sequence[Move] = ()
 
     def lots(self, holder: str, name: str, channel: str) -> list[Move]:

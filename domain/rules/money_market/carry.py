@@ -5,17 +5,14 @@ registered at the end of the day and earn from the next. Income whose fate hangs
 held over until that order is answered: a leaver's, and a loss on shares that are being redeemed.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import partial
 
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import days_after, month_end
 from fundbook.domain.core.ledger import Entry, credit, debit, entries
 from fundbook.domain.core.money import ONE, ZERO, fen, from_minor, total
-from fundbook.domain.core.values import trusted
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.income import (
     HeldIncomeCarried,
@@ -25,15 +22,12 @@ from fundbook.domain.fund.income import (
     Unpaid,
     unpaid_part,
 )
-from fundbook.domain.holder.blocks import Block, alike, divided, gathered
+from fundbook.domain.holder.blocks import alike, divided
 from fundbook.domain.holder.columns import Column, summed
-from fundbook.domain.holder.events import Move, OrderQueued
-from fundbook.domain.holder.holder import Holder
+from fundbook.domain.holder.events import Move
 from fundbook.domain.holder.payments import HeldIncomeReinvested, IncomeReinvested
 from fundbook.domain.rules.dealing.freezes import add_to_freezes, on_holding
-from fundbook.domain.rules.dealing.orders import pending_orders
-from fundbook.domain.rules.dealing.pricing import take
-from fundbook.domain.rules.dealing.register import InTurn, freezes, placed
+from fundbook.domain.rules.dealing.register import freezes, placed
 from fundbook.domain.rules.duties.obligations import owe
 from fundbook.domain.rules.money_market.earnings import (
     Period,
@@ -43,6 +37,7 @@ from fundbook.domain.rules.money_market.earnings import (
     weigh,
     weigh_all,
 )
+from fundbook.domain.rules.money_market.losses import cuts, spared_losses
 from fundbook.domain.rules.money_market.yields import allot
 from fundbook.domain.terms.money_market import MoneyMarketTerms
 from fundbook.domain.work import Work
@@ -162,10 +157,10 @@ def _turn_into_shares(
     kind: type[IncomeReinvested],
 ) -> tuple[Column, Decimal]:
     """Give each holder its part. Say what each was given, and the shares issued, net."""
-    spared = _spared(work, day, name, losses := parts.below_zero())
+    spared = spared_losses(work, day, name, losses := parts.below_zero())
     hold_over(work, day, name, {holder: Unpaid(-x, -x) for holder, x in spared.items()})
     gains, losses = parts.above_zero(), summed([losses, Column.of(spared)]).below_zero()
-    cuts = _cuts(work, day, name, losses, kind)
+    taken = list(cuts(work, day, name, losses, kind))
     # One lot a month, so that a daily carry-over does not leave thousands in an account.
     since = day if rules.carry_over == "monthly" else day.replace(day=1)
     lot = Move(name, "otc", f"income {since}", since, work.fund.terms(day).par, ZERO)
@@ -175,8 +170,8 @@ def _turn_into_shares(
     else:
         figures = dict.fromkeys(("amount", "moves.shares"), gains.fen)
         work.emit_blocks(alike(model, gains.holders, figures))
-    work.emit_blocks(cuts)
-    cut = sum(units for block in cuts for _, units in block.opened().totals(()))
+    work.emit_blocks(taken)
+    cut = sum(units for block in taken for _, units in block.opened().totals(()))
     return summed([gains, losses]), gains.total() + from_minor(cut)
 
 
@@ -210,40 +205,3 @@ def release_unclaimed(work: Work, day: date) -> None:
                 credit(acc.DISTRIBUTED, left, name, acc.REALISED),
             )
             work.emit(IncomeReleased(day=day, share_class=name, amount=left, entries=booked))
-
-
-def _sold(work: Work, day: date, name: str) -> dict[str, Decimal]:
-    """The shares that each holder has asked to redeem by `day`, and still has."""
-    sold: dict[str, Decimal] = defaultdict(Decimal)
-    answered = work.fund.dealing.answered_through or date.min
-    asking = {order.holder for order, _ in pending_orders(work, answered, day)}
-    asking |= {deferred.holder for deferred in work.emitted(OrderQueued)}
-    work.preload(Holder, asking)
-    for holder in asking:
-        for order, dealt_on in work.get(Holder, holder).pending.values():
-            if order.share_class == name and (dealt_on or day) <= day:
-                sold[holder] += order.shares or ZERO
-    return sold
-
-
-def _spared(work: Work, day: date, name: str, losses: Column) -> dict[str, Decimal]:
-    """The part of each loss that falls on shares being redeemed, and so must wait."""
-    spared = {}
-    for holder, sold in sorted(_sold(work, day, name).items()) if losses.holders else ():
-        held = total(lot.shares for lot in work.get(Holder, holder).lots_of(name, "otc"))
-        if sold and (beyond := -losses.get(holder) - max(held - sold, ZERO)) > 0:
-            spared[holder] = beyond
-    return spared
-
-
-def _cuts(
-    work: Work, day: date, name: str, losses: Column, kind: type[IncomeReinvested]
-) -> list[Block]:
-    """Each loss is taken from the newest lot first, as far as the shares go."""
-    held, made = InTurn(work), partial(trusted(kind), day=day, share_class=name)
-    return list(
-        gathered(
-            made(holder=who, amount=x, moves=take(reversed(held.lots(who, name, "otc")), -x))
-            for who, x in losses.items()
-        )
-    )
