@@ -1,5 +1,7 @@
 """The unit of work: all that one command sees and emits, which becomes one commit or nothing."""
 
+import itertools
+from array import array
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from heapq import merge
@@ -41,6 +43,24 @@ class Changes:
     chains: set[str] = field(factory=set)  # every chain that was read or written
     trial: bool = False  # none of it will be recorded
     runs: tuple[range, ...] = ()  # the places of the blocks that move shares
+    _places: "dict[type, array[int]]" = field(factory=dict)  # by the class of event
+
+    def add(self, chain: str, stream: str, event: Emitted) -> None:
+        if (places := self._places.get(event.__class__)) is None:
+            places = self._places[event.__class__] = array("q")
+        places.append(len(self.events))
+        self.events.append((chain, stream, event))
+
+    def of(self, *kinds: type) -> list[tuple[str, str, Any]]:
+        """The `events` of some classes, in order, without a look at the thousands of others."""
+        own = (x for cls, x in self._places.items() if any(kind in cls.__mro__ for kind in kinds))
+        return [self.events[place] for place in sorted(itertools.chain(*own))]
+
+    def copy(self) -> "Changes":
+        """For a trial. The chains that it reads count as read by the command."""
+        places = {cls: each[:] for cls, each in self._places.items()}
+        own = list(self.events), dict(self.states), dict(self.unapplied)
+        return Changes(*own, self.chains, True, self.runs, places)
 
     def due_to(self, stream: str) -> Iterator[Event]:
         """What has been emitted for a stream that was not loaded, in order."""
@@ -98,7 +118,7 @@ class Work:
             changes.states[stream] = state.apply(event)
         else:
             changes.unapplied[stream] = (*changes.unapplied.get(stream, ()), len(changes.events))
-        changes.events.append((self.code, stream, event.compact()))
+        changes.add(self.code, stream, event.compact())
 
     def emit_all(self, events: Iterable[HolderEvent]) -> None:
         """Add like events of many holders, in the holders' order. They are kept as blocks."""
@@ -108,7 +128,8 @@ class Work:
         changes, prefix = self.changes, f"{self.code}/{Holder.kind_of_stream}/"
         for run in in_runs(list(blocks)):
             start = len(changes.events)
-            changes.events += [(self.code, f"{self.code}/{BLOCKS}/", block) for block in run]
+            for block in run:
+                changes.add(self.code, f"{self.code}/{BLOCKS}/", block)
             if issubclass(run[0].kind, SharesMoved):
                 changes.runs += (range(start, len(changes.events)),)
                 loaded = [s.removeprefix(prefix) for s in changes.states if s.startswith(prefix)]
@@ -122,7 +143,7 @@ class Work:
         name, changes = f"{self.code}/{kind}/{key}", self.changes
         touched = name in changes.states or name in changes.unapplied
         new: list[Any] = [e for _, stream, e in changes.events if stream == name] if touched else []
-        changes.events.append((self.code, name, event))
+        changes.add(self.code, name, event)
         changes.unapplied.pop(name, None)
         events = [*self.ask(Stream(kind, key, whole=True)), *new, event]
         if kind == Holder.kind_of_stream:
@@ -136,11 +157,11 @@ class Work:
     def emitted(self, kind: type[E], *, blocks: bool = True) -> list[E]:
         """This command's own events, which no query can see yet, with or without its blocks'."""
         found: list[Any] = []
-        for chain, _, event in self.changes.events:
+        for chain, _, event in self.changes.of(kind, Block) if blocks else self.changes.of(kind):
             if chain == self.code:
-                if kind in event.__class__.__mro__:
+                if event.__class__ is not Block:
                     found.append(event)
-                elif blocks and isinstance(event, Block) and issubclass(event.kind, kind):
+                elif issubclass(event.kind, kind):
                     found += event.events()
         return found
 
@@ -162,8 +183,8 @@ class Work:
 
     def blocks(self, kind: type[HolderEvent]) -> list[Block]:
         """This command's own."""
-        own = (event for chain, _, event in self.changes.events if chain == self.code)
-        return [each for each in own if isinstance(each, Block) and issubclass(each.kind, kind)]
+        own = (block for chain, _, block in self.changes.of(Block) if chain == self.code)
+        return [block for block in own if issubclass(block.kind, kind)]
 
     def ask(self, query: Query[T]) -> T:
         return self.source.ask(self.code, query)
@@ -174,10 +195,7 @@ class Work:
 
     def scratch(self) -> "Work":
         """A copy to try something on. Nothing emitted to it is recorded."""
-        was = self.changes
-        copy = Changes(list(was.events), dict(was.states), dict(was.unapplied), was.chains, True)
-        copy.runs = was.runs
-        return Work(self.code, self.source, copy)
+        return Work(self.code, self.source, self.changes.copy())
 
 
 def opening_lots(work: Work) -> list[OpeningLot]:

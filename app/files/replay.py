@@ -8,6 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache
 from itertools import chain, islice
 
 from fundbook.domain.close import CloseDay, StrikeNav
@@ -24,13 +25,14 @@ from fundbook.store.driver import POLL
 from fundbook.store.engine import Engine
 
 DAYS_AT_ONCE = 10
-TURN = 0.5  # seconds of work, after which the day in hand is finished and other writers go first
+TURN = 2  # seconds of work, after which the day in hand is finished and other writers go first
 
 
 class Player:
     def __init__(self, engine: Engine, code: str, actor: str) -> None:
         self._engine, self._code, self._actor = engine, code, actor
         self._after_the_end = 0
+        self._notice = cache(notice)  # a day may be played twice
         self._turn_ends = time.monotonic() + TURN
 
     def play(self, steps: Iterable[Step]) -> None:
@@ -80,23 +82,28 @@ class Player:
             day += DAY
 
     def _play_some(self, due: Iterator[date], steps: Mapping[date, Sequence[Step]]) -> date:
-        """One transaction's days, and the last of them. A refusal keeps the days before it."""
-        refusal = None
-        with self._engine.writing():
-            for day in islice(due, DAYS_AT_ONCE):
-                try:
-                    with self._engine.writing():
-                        self._play_day(day, steps[day])
-                except StoreError:
-                    raise
-                except FundbookError as error:
-                    refusal = error
-                if refusal or time.monotonic() >= self._turn_ends:
-                    break
-        if refusal:
-            refusal.add_note(self._standing(day))
-            raise refusal
-        return day
+        """One transaction's days, and the last of them.
+
+        A refusal keeps the days before it by playing them again. That is rare, and a savepoint for
+        each day would copy every page that the day touches.
+        """
+        played: list[date] = []
+        try:
+            with self._engine.writing(whole=True):
+                for day in islice(due, DAYS_AT_ONCE):
+                    played.append(day)
+                    self._play_day(day, steps[day])
+                    if time.monotonic() >= self._turn_ends:
+                        break
+        except StoreError:
+            raise
+        except FundbookError as refusal:
+            with self._engine.writing(whole=True):
+                for day in played[:-1]:
+                    self._play_day(day, steps[day])
+            refusal.add_note(self._standing(played[-1]))
+            raise
+        return played[-1]
 
     def _remedy_first(self, day: date) -> None:
         """A pay-out is the last chance to make good a wrong NAV, so the terms' way is taken."""
@@ -104,7 +111,9 @@ class Player:
             owed = len(outstanding(work)) if work.fund.life.stage == "liquidating" else 0
         if owed:
             self._execute(RemedyNavErrors(date=day, by="cash"))
-            notice(f"orders dealt at a wrong NAV, made good in cash before the pay-out: {owed:,}")
+            self._notice(
+                f"orders dealt at a wrong NAV, made good in cash before the pay-out: {owed:,}"
+            )
 
     def _fund(self) -> Fund:
         with self._engine.working(self._code) as work:

@@ -23,6 +23,7 @@ class _Thread(threading.local):
     def __init__(self) -> None:
         self.open: list[Connection] = []  # innermost last
         self.writes = 0
+        self.whole = False
 
 
 class Database:
@@ -60,19 +61,23 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Sql]:
+    def writing(self, *, whole: bool = False) -> Iterator[Sql]:
         """Hold the write lock and commit durably on exit. Inside writing(), it is a savepoint.
 
         Inside reading() it is a transaction apart, which the outer snapshot may not see.
+        `whole` promises that any error inside comes out, so nothing there needs a savepoint.
         """
         thread = self._thread
+        if thread.whole:
+            yield self.current
+            return
         nested = thread.writes or (thread.open and self.driver.single)
         with self._savepoint() if nested else self._transaction(write=True) as connection:
-            thread.writes += 1
+            thread.writes, thread.whole = thread.writes + 1, whole
             try:
                 yield connection
             finally:
-                thread.writes -= 1
+                thread.writes, thread.whole = thread.writes - 1, False
 
     def settle(self) -> None:
         """Closing does this too, but keeps quiet if it fails."""

@@ -127,12 +127,12 @@ class Engine:
             raise fault("read-only", self.database.location, advice) from error
 
     @contextmanager
-    def writing(self, *, catch_up: bool = True) -> Iterator[Sql]:
+    def writing(self, *, catch_up: bool = True, whole: bool = False) -> Iterator[Sql]:
         """The write lock. Commands inside share one transaction."""
         with self._turn, localcontext(CONTEXT):
             outermost = not self.database.in_write
             try:
-                with self.database.writing() as sql:
+                with self.database.writing(whole=whole) as sql:
                     if outermost and catch_up:
                         projector.catch_up(sql, self.log)
                     yield sql

@@ -5,7 +5,6 @@ Only a new commit is held to this, so whatever a book already has can still be r
 """
 
 from collections.abc import Mapping
-from typing import cast
 
 from fundbook.domain.core.errors import invalid
 from fundbook.domain.core.inputs import Given, Row
@@ -21,10 +20,9 @@ def check_keys(changes: Changes, versions: Mapping[str, int], ref: str | None) -
         if not version:
             _, kind, name = stream.split("/", 2)
             _check(name, kind)
-    for _, _, event in changes.events:
-        if Given in event.__class__.__mro__:
-            for row in cast(Given, event).inputs():
-                _check(row.key(), None, row)
+    for _, _, event in changes.of(Given):
+        for row in event.inputs():
+            _check(row.key(), None, row)
 
 
 def _check(key: str, field: str | None, row: Row | None = None) -> None:

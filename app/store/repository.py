@@ -141,7 +141,7 @@ class Repository:
 
     def keep(self, changes: Changes, versions: Mapping[str, int], position: int) -> None:
         """Hold the aggregates as a commit has left them, and save the snapshots that are due."""
-        revised = {s for _, s, event in changes.events if Revision in event.__class__.__mro__}
+        revised = {stream for _, stream, _ in changes.of(Revision)}
         moved = {changes.events[run[0]][0] for run in changes.runs}
         moved |= {s.partition("/")[0] for s in revised if s.split("/")[1] == Holder.kind_of_stream}
         if moved:
@@ -163,8 +163,7 @@ class Repository:
             self._log.save_snapshot(stream, version, snapshots.shape(), snapshots.dump(state))
             if held := self._held.get(stream):
                 self._held[stream] = held._replace(snapshot=version)
-        published = (x for x in changes.events if NavPublished in x[2].__class__.__mro__)
-        for chain, stream, _ in published:
+        for chain, stream, _ in changes.of(NavPublished):
             if checkpoints.is_due(fund := changes.states[stream]):
                 checkpoints.save(self._log, chain, versions[stream], fund)
         self._position = position

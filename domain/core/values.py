@@ -61,7 +61,11 @@ class Record(BaseModel):
 
 def trusted(kind: Callable[P, Made]) -> Callable[P, Made]:
     """Makes records without validation, in a third of the time, from values of the right types."""
-    model = cast(type[Record], kind)
+    return cast(Callable[P, Made], _maker(cast(type, kind)))
+
+
+@cache
+def _maker(model: type[Record]) -> Callable[..., Record]:
     blank = {name: field.default for name, field in model.model_fields.items()}
     new, put, named = object.__new__, object.__setattr__, _all_fields(model)
 
@@ -72,7 +76,7 @@ def trusted(kind: Callable[P, Made]) -> Callable[P, Made]:
         put(record, "__pydantic_private__", None)
         return record
 
-    return cast(Callable[P, Made], make)
+    return make
 
 
 @cache

@@ -57,9 +57,9 @@ class Batch:
         for cls, places in self._places.items():
             if kind in cls.__mro__ and (not indexed or cls.indexed):
                 found += places
-        for seq in sorted(found):
-            event: Any = self._events[seq]
-            yield seq, self._funds[seq], event
+        found.sort()
+        events: Iterator[Any] = map(self._events.__getitem__, found)
+        return zip(found, map(self._funds.__getitem__, found), events, strict=True)
 
     def with_blocks(self, kind: type[Event]) -> list[str]:
         """The funds that have blocks of a kind."""

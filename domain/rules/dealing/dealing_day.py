@@ -16,6 +16,7 @@ from attrs import define, field
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.money import ZERO, fen, percent, total
 from fundbook.domain.core.queries import Recorded
+from fundbook.domain.core.values import trusted
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.navs import ClassNav
 from fundbook.domain.fund.queries import Published
@@ -152,7 +153,7 @@ class DealingDay:
         if listed.max_daily:
             self._count_against_cap(order, amount, listed.max_daily)
         lot = pricing.new_lot(order, self.terms, self.day, nav, shares)
-        answer = kind(
+        answer = trusted(kind)(
             day=self.day,
             holder=order.holder,
             ref=order.ref,
@@ -210,7 +211,7 @@ class DealingDay:
                 pricing.back_load(moves, self.held_until, listed.back_load, rounding), amount - fee
             )
         swept = shares > asked
-        return kind(
+        return trusted(kind)(
             day=self.day,
             holder=order.holder,
             ref=order.ref,

@@ -12,7 +12,7 @@ from typing import ClassVar
 from fundbook.domain.commands import Action, Phase, Rows, about
 from fundbook.domain.core.errors import NotFound, invalid
 from fundbook.domain.core.queries import Recorded
-from fundbook.domain.core.values import Code, TimeOfDay
+from fundbook.domain.core.values import Code, TimeOfDay, trusted
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.holder.events import (
     AccountDescribed,
@@ -85,7 +85,7 @@ class TakeOrders(Rows[Order], do="take-orders"):
     def record(self, work: Work, rows: Sequence[Order]) -> None:
         fund = work.fund
         known: dict[tuple[object, ...], tuple[date | None, Rejection | None]] = {}
-        cutoff = cache(lambda day: fund.terms(day).cutoff)
+        cutoff, placed = cache(lambda day: fund.terms(day).cutoff), trusted(OrderPlaced)
         for order in rows:  # most of a batch are alike in all that matters here
             day, at = order.date, order.time
             late = at and at >= cutoff(day)
@@ -95,7 +95,7 @@ class TakeOrders(Rows[Order], do="take-orders"):
                 with about(order):
                     known[key] = admit(work, order)
             dealt_on, why = known[key]
-            work.emit(OrderPlaced(day=day, holder=order.holder, order=order, trade_date=dealt_on))
+            work.emit(placed(day=day, holder=order.holder, order=order, trade_date=dealt_on))
             if why:
                 work.emit(rejected(order, day, dealt_on, why, fund.terms(dealt_on or day).dealing))
 

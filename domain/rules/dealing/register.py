@@ -34,7 +34,7 @@ def own_moves(
     """
     singly: dict[tuple[date, str, str], dict[str, Decimal]] = defaultdict(dict)
     for event in work.emitted(SharesMoved, blocks=False):
-        for move in event.moves:
+        for move in event.moves if through is None or event.holder <= through else ():
             moved = singly[event.day, move.share_class, move.channel]
             moved[event.holder] = moved.get(event.holder, ZERO) + move.shares
     for block in (b for b in work.blocks(SharesMoved) if through is None or b.first <= through):

@@ -49,7 +49,7 @@ def waiting(work: Work, since: date, through: date) -> list[tuple[str, Order, da
 
 def _corrected(work: Work, since: date, through: date) -> Iterator[tuple[date, Inbound]]:
     """The switches into this fund that this very command has queued again, as a correction does."""
-    moved = ((code, e) for code, _, e in work.changes.events if isinstance(e, OrderMoved))
+    moved = ((code, e) for code, _, e in work.changes.of(OrderMoved))
     for code, event in moved:
         dealt_on = event.trade_date
         if dealt_on and since <= dealt_on <= through and event.order.into_fund == work.code:
