@@ -51,10 +51,11 @@ class Changes:
         places.append(len(self.events))
         self.events.append((chain, stream, event))
 
-    def of(self, *kinds: type) -> list[tuple[str, str, Any]]:
+    def of(self, *kinds: type, but: type | None = None) -> list[tuple[str, str, Any]]:
         """The `events` of some classes, in order, without a look at the thousands of others."""
-        own = (x for cls, x in self._places.items() if any(kind in cls.__mro__ for kind in kinds))
-        return [self.events[place] for place in sorted(itertools.chain(*own))]
+        classes = (x for x in self._places if {*kinds} & {*x.__mro__} and but not in x.__mro__)
+        places = itertools.chain.from_iterable(self._places[each] for each in classes)
+        return [self.events[place] for place in sorted(places)]
 
     def copy(self) -> "Changes":
         """For a trial. The chains that it reads count as read by the command."""

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from fundbook.domain.core.errors import invalid
 from fundbook.domain.core.inputs import Given, Row
+from fundbook.domain.holder.events import HolderEvent
 from fundbook.domain.work import Changes
 
 KEY_BYTES = 2_000
@@ -20,7 +21,7 @@ def check_keys(changes: Changes, versions: Mapping[str, int], ref: str | None) -
         if not version:
             _, kind, name = stream.split("/", 2)
             _check(name, kind)
-    for _, _, event in changes.of(Given):
+    for _, _, event in changes.of(Given, but=HolderEvent):  # a holder's rows have short codes
         for row in event.inputs():
             _check(row.key(), None, row)
 

@@ -50,24 +50,26 @@ class Record(BaseModel):
     )
 
     def compact(self) -> Self:
-        """Itself, at half the memory: for records that are held by the million.
+        """Itself, at a quarter of the memory: for records that are held by the million.
 
-        Pydantic gives each a set of the fields that were named. Nothing here asks which those
-        were, so all the records of a class share one set that names them all.
+        Pydantic gives each a table of its fields' names, and a set of those that were given.
+        Nothing here asks which were given, so all the records of a class share both.
         """
-        object.__setattr__(self, "__pydantic_fields_set__", _all_fields(self.__class__))
+        kind = self.__class__
+        if self.__pydantic_fields_set__ is not _all_fields(kind):
+            object.__setattr__(self, "__pydantic_fields_set__", _all_fields(kind))
+            object.__setattr__(self, "__dict__", _blank(kind) | self.__dict__)
         return self
 
 
 def trusted(kind: Callable[P, Made]) -> Callable[P, Made]:
     """Makes records without validation, in a third of the time, from values of the right types."""
-    return cast(Callable[P, Made], _maker(cast(type, kind)))
+    return cast("Callable[P, Made]", _maker(cast(type, kind)))
 
 
 @cache
 def _maker(model: type[Record]) -> Callable[..., Record]:
-    blank = {name: field.default for name, field in model.model_fields.items()}
-    new, put, named = object.__new__, object.__setattr__, _all_fields(model)
+    new, put, blank, named = object.__new__, object.__setattr__, _blank(model), _all_fields(model)
 
     def make(**fields: Any) -> Record:
         put(record := new(model), "__dict__", blank | fields)
@@ -77,6 +79,15 @@ def _maker(model: type[Record]) -> Callable[..., Record]:
         return record
 
     return make
+
+
+@cache
+def _blank(kind: type[Record]) -> dict[str, Any]:
+    """The defaults, as an object's own dictionary: its copies all share one table of keys."""
+    holder: object = type("Blank", (), {})()
+    for name, field in kind.model_fields.items():
+        setattr(holder, name, field.default)
+    return vars(holder)
 
 
 @cache
