@@ -37,6 +37,7 @@ from fundbook.files.withdrawals import (
     not_withdrawn,
     without_those_withdrawn_ahead,
 )
+from fundbook.store.collector import collector_paused
 from fundbook.store.engine import Engine
 from fundbook.words.matching import key, meanings
 from fundbook.words.tables import TABLES
@@ -58,6 +59,7 @@ class History:
         return [s for s in self.steps if s.day is None or s.day <= (self.ends or s.day)]
 
 
+@collector_paused()
 def read_history(folder: Path, until: dt.date | None, engine: Engine | None = None) -> History:
     """Check a folder, and check it against the book if there is one."""
     problems: list[Problem] = []

@@ -21,6 +21,7 @@ from fundbook.domain.rules.liquidation.payout import PayOut
 from fundbook.domain.rules.registry.remedies import outstanding
 from fundbook.files.steps import Step, notice
 from fundbook.files.vetting import ENDED
+from fundbook.store.collector import collector_paused
 from fundbook.store.driver import POLL
 from fundbook.store.engine import Engine
 
@@ -81,6 +82,7 @@ class Player:
             yield day
             day += DAY
 
+    @collector_paused()
     def _play_some(self, due: Iterator[date], steps: Mapping[date, Sequence[Step]]) -> date:
         """One transaction's days, and the last of them.
 
