@@ -1,7 +1,7 @@
 """Work for every holder in funds that are sold through distributors, as real ones are.
 
 `python -m benchmarks.distributed BOOK LIFE STEP HOLDERS` takes one step in a fresh process, and
-prints the CPU time of its close.
+prints the CPU time of its work.
 """
 
 import random
@@ -35,6 +35,7 @@ def money_terms() -> dict[str, Any]:
     terms = tomllib.loads(terms_file("money-market").read_text("utf-8")) | {"code": CODE}
     terms["money_market"]["carry_over"] = "daily"
     terms["dealing"]["direct_distributors"] = [DIRECT]
+    terms["liquidation"]["announce_before_paying"] = False
     return terms
 
 
@@ -112,6 +113,19 @@ def redeem(fund: Fund, holders: int) -> float:
     return gain(fund)
 
 
+def pay_out(fund: Fund, _: int) -> float:
+    """Every holder's history is read, for the fee that is due back."""
+    last, firms = fund.next_day, {"auditor": "示例会计师事务所", "counsel": "示例律师事务所"}
+    fund.do("terminate", date=last, reason="contract")
+    gain(fund)
+    fund.close_day(day := fund.next_day or date.min)
+    fund.do("form-liquidation-team", date=day)
+    fund.do("file-liquidation-report", date=day, **firms)
+    began = process_time()
+    fund.do("pay-out", date=day)
+    return process_time() - began
+
+
 def record_date(fund: Fund, _: int) -> float:
     fund.describe_security("600000")
     profit = round(_shares(fund) / 500)
@@ -141,6 +155,7 @@ LIVES: dict[Callable[[], dict[str, Any]], list[tuple[Step, str | None]]] = {
         (month_end, "The same at the month's end, withholding the service fee"),
         (redeem, f"The same with {ORDERS} redemptions"),
         (lose, "A carry-over of negative income"),
+        (pay_out, "A pay-out after 11 carry-overs, with the service fee returned"),
     ],
     equity_terms: [
         (lambda fund, _: _close(fund), None),
