@@ -24,15 +24,15 @@ def fork(log: Log, through: int) -> Database:
         table: f"+{'gone_at' if table is WITHDRAWN else 'position'} BETWEEN 1 AND {through}"
         for table in (*INDEXES, projector.CHECKPOINT, *projector.tables())
     }  # the plus sign leaves the choice of an index to the query
-    into = Log(database)
+    into, place, uri = Log(database), log.place(through), parent.driver.uri()
+    last = log.commit(through).stored().data
     with database.writing() as sql:
         projector.reset(sql)
-        if (uri := parent.driver.uri()) and not parent.in_write:
-            shown = {table.name: test for table, test in tables.items()}
-            private.link.lay_over(uri, log.place(through), shown)
+        if uri and not parent.in_write and private.link.attach(uri, place, last):
+            private.link.lay_over(place, {table.name: test for table, test in tables.items()})
             parent.forks.add(database)
         else:
-            into.put_rows(log.scan(None, log.place(through)))
+            into.put_rows(log.scan(None, place))
             for table, test in tables.items():
                 sql.insert(table, parent.current.each(f"SELECT * FROM {table.name} WHERE {test}"))
         for code in fund_codes(sql):

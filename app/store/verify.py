@@ -38,7 +38,7 @@ Findings = Sequence[tuple[date, str, bool]]
 """Each with its day, and whether an earlier release closed that day."""
 
 _SHOWN = 20  # faults of one check in one fund
-_NEVER_SINCE = ("the storage and the caches", "the invariants and conservation")
+_ONLY_IN_FULL = ("the storage and the caches", "the invariants and conservation")
 _REBUILD = "`fundbook rebuild` makes it again from the log"
 
 
@@ -78,23 +78,22 @@ def verify(
     log: Log, against: str | None, since: date | None, progress: projector.Progress | None
 ) -> Verification:
     """Call it inside `reading()`. The closes from `since`, if it is given, are worked out again."""
-    walk, faults, earlier, unchecked = Walk(), list[Fault](), list[Fault](), list[str]()
+    walk, faults, earlier = Walk(), list[Fault](), list[Fault]()
+    unchecked = [f"the closes before {since}"] if since and since > date.min else []
     try:
         if since and (before := _commits_before(log, since)):
-            unchecked += (f"the closes before {since}", *_NEVER_SINCE)
-            if against is None:  # which vouches for the log from its first commit
+            unchecked += _ONLY_IN_FULL
+            if against is None:  # a digest vouches for the log from its first commit
                 walk = _walk_after(log, before)
                 unchecked.insert(0, f"the seals of commits 1 to {before:,}")
             faults.extend(_walked(log, walk, against, progress, lambda *_: None))
             for fund in fund_codes(book := log.database.current):
-                work = Work(fund, Stores(Repository(log), book))
-                _sort_out(fund, {"recompute": _recomputed(work, since)}, faults, earlier)
+                _sort_out(fund, _recomputed(log, book, fund, since), faults, earlier)
         else:
             with _scratch() as scratch:
                 faults.extend(_faults(log, walk, scratch, against, progress))
                 for fund in fund_codes(fresh := scratch.database.current):
-                    work = Work(fund, Stores(Repository(log), fresh))
-                    found = {"recompute": _recomputed(work, since)} if since else {}
+                    found = _recomputed(log, fresh, fund, since) if since else {}
                     found["conservation"] = list(leaks(Scope(fresh, fund)))
                     _sort_out(fund, found, faults, earlier)
     except Broken as error:
@@ -139,9 +138,8 @@ def _walked(
 ) -> Iterator[Fault]:
     """The rest of the log, handing `each` every commit whose seal holds."""
     end, matched = log.position(), against in (None, walk.digest)
-    for commit, stored in walk.through(
-        log.scan(log.place(walk.position) if walk.position else None)
-    ):
+    start = log.place(walk.position) if walk.position else None
+    for commit, stored in walk.through(log.scan(start)):
         each(commit, stored)
         matched = matched or against == walk.digest
         if progress:
@@ -190,10 +188,10 @@ def _faults(
                 yield Fault("invariant", message, fund=fund)
 
 
-def _recomputed(work: Work, since: date) -> Findings:
+def _recomputed(log: Log, sql: Sql, fund: str, since: date) -> dict[str, Findings]:
     from fundbook.domain.rules.audit.recompute import recompute_since
 
-    return list(recompute_since(work, since))
+    return {"recompute": list(recompute_since(Work(fund, Stores(Repository(log), sql)), since))}
 
 
 def _sort_out(

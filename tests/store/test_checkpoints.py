@@ -216,7 +216,7 @@ def test_a_check_since_a_day_starts_near_it_and_says_so(location, monkeypatch, c
             f"the seals of commits 1 to {book.position - 4}",  # a price and a close each day
             "the closes before 2020-03-26",
         )
-        assert book.verify(recompute=True, since="2020-03-02").unchecked == ()
+        assert book.verify(recompute=True, since="2020-03-02").events == whole.events
     assert main(["verify", "--book", location, "--recompute", "--since", "2020-03-26"]) == 0
     assert "Not checked: the seals of commits 1 to" in capsys.readouterr().out
 

@@ -5,6 +5,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from kit import running
 from recorded_story import reports
 from store.books import FUND, held, small_life
 
@@ -103,3 +104,16 @@ def test_a_fork_copies_the_log_only_when_its_sqlite_parent_is_closed(parent):
     assert own_events(fork) == (rows if "postgresql" in repr(parent) else 1)
     parent.close()
     assert own_events(fork) == rows
+
+
+@pytest.mark.parametrize("replaced", [False, True])
+def test_an_open_book_whose_file_has_gone_is_forked_as_it_is(tmp_path, replaced):
+    (folder := tmp_path / "books").mkdir()
+    with Book.open(folder / "book.db") as book:
+        fund = small_life(book)
+        folder.rename(tmp_path / "moved")
+        if replaced:
+            folder.mkdir()
+            with Book.open(folder / "book.db") as other:
+                running({"X": "5.00"}, book=other).close_through("2020-03-20")
+        assert held(fund.fork("2020-03-04")) == ON_THE_FOURTH

@@ -7,6 +7,7 @@ ever added, so no later commit there changes what the views show.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fundbook.domain.core.errors import StoreError
 from fundbook.store.driver import EVENTS
 from fundbook.store.sqlite.connection import SqliteConnection
 
@@ -17,14 +18,22 @@ class Overlay(SqliteConnection):
     _shown: Mapping[str, str] = {}
     _attached = False
 
-    def lay_over(self, uri: str, place: int, shown: Mapping[str, str]) -> None:
+    def attach(self, uri: str, place: int, row: bytes) -> bool:
+        """False unless the log there has this row: an open book's file may have been replaced."""
+        try:
+            self._execute("PRAGMA read_uncommitted = ON")  # or a book in memory would lock it out
+            self._execute("ATTACH ? AS other", (uri,))
+            self._attached = True
+            return self.one(f"SELECT state FROM other.{EVENTS} WHERE rowid = {place}") == (row,)
+        except StoreError:
+            return False
+
+    def lay_over(self, place: int, shown: Mapping[str, str]) -> None:
         """Show the other's log through a notification id, and each table's rows that meet a test.
 
         The log's last row is copied, so that this book's own are numbered on from it.
         """
-        self._execute("PRAGMA read_uncommitted = ON")  # or a book in memory would lock it out
-        self._execute("ATTACH ? AS other", (uri,))
-        self._attached, self._shown = True, {EVENTS: f"rowid < {place}", **shown}
+        self._shown = {EVENTS: f"rowid < {place}", **shown}
         self._take(EVENTS, f"rowid = {place}")
         for name, test in self._shown.items():
             columns = _EVENT.replace("rowid", "rowid AS rowid") if name == EVENTS else "*"
