@@ -65,6 +65,7 @@ class Dealt(Booked, topic="fund.dealt", term="申购赎回入账"):
     """The fund's side of a day's confirmations. Every order through `trade_date` is answered."""
 
     trade_date: date
+    dealt_on: date | None = None  # the trade date of its own orders, if that is an earlier one
 
 
 class SwitchesReceived(Booked, topic="fund.switches-received", term="转换转入入账"):

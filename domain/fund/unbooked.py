@@ -89,6 +89,7 @@ class DealingsRestated(Adjustment, topic="fund.dealings-restated", term="交易�
     owed: tuple[Owed, ...] = ()
     flows: tuple[ClassFlow, ...] = ()  # what the day's unconfirmed orders lacked
     sold: tuple[ClassFlow, ...] = ()  # and its other sales, which tell whether a class has emptied
+    redealt: tuple[ClassFlow, ...] = ()  # the corrected orders that `entries` make or undo
 
 
 @frozen

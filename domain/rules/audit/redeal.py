@@ -276,6 +276,7 @@ def _book(fund: Fund, twin: Twin, side: Side, *, with_shares: bool) -> None:
     undoing = isinstance(answer, OrderReplaced)
     for booking in flows(answer.trade_date or answer.day, booked):
         flow = booking._replace(selling=booking.selling != undoing)  # to undo a purchase is no sale
+        twin.waiting[answer.day].redealt += [flow] if answer.trade_date else []
         awaited = _counted(fund, flow.trade_date, answer.day)
         for day in awaited:
             twin.waiting[day].flows.append(flow if with_shares else flow._replace(shares=ZERO))

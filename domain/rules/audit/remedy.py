@@ -138,8 +138,13 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
         shares, amount = total(each.shares for each in made), total(x.amount for x in lines)
         memo = f"Holders of class {name} made good for a NAV error"
         waiting = fund.ledger.line(acc.EQUALISATION, name, acc.UNISSUED)
-        released = waiting.reversed(), waiting._replace(part=acc.REALISED)
-        return entries(memo, *lines, *released, *issue(nav, terms.par, shares, amount))
+        missed = total(x.dividends for x in fund.unbooked.owed if x.share_class == name)
+        paid = fen(missed * (nav.rate or ONE))  # out of realised profit, as any dividend is
+        released = (
+            waiting.reversed(),
+            debit(acc.EQUALISATION, waiting.amount + paid, name, acc.REALISED),
+        )
+        return entries(memo, *lines, *released, *issue(nav, terms.par, shares, amount + paid))
 
 
 def _returned(each: Settlement) -> tuple[Decimal, Decimal]:

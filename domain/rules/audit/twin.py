@@ -28,6 +28,7 @@ from fundbook.domain.holder.events import OrderQueued
 from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.queries import Queued, Reinvestments
 from fundbook.domain.holder.remedies import Misdealt
+from fundbook.domain.rules.audit.equalisation import booked_flows, divided_again, unissued
 from fundbook.domain.rules.audit.misdealt import Confirmed, dealings, finding, holder_stream
 from fundbook.domain.rules.audit.unconfirmed import (
     bought_more,
@@ -50,6 +51,7 @@ class Differences:
     money: dict[str, Decimal] = field(factory=lambda: defaultdict(Decimal))  # owed to holders
     flows: list[ClassFlow] = field(factory=list)
     sold: list[ClassFlow] = field(factory=list)
+    redealt: list[ClassFlow] = field(factory=list)
     uncounted: list[Owed] = field(factory=list)
 
 
@@ -65,6 +67,7 @@ class Twin:
         self._dealings = cache(lambda holder: dealings(holder_stream(work, holder)))
         self._unconfirmed = cache(lambda: counted_unconfirmed(work))
         self._navs: dict[tuple[date, str], tuple[ClassNav, ClassNav]] = {}
+        self._booked: dict[date, list[tuple[date, ClassFlow]]] | None = None  # by trade date
 
     def find(self, found: Misdealt, counts_on: date | None = None) -> None:
         """Take a finding in place of any earlier one, and count the difference between them."""
@@ -75,7 +78,10 @@ class Twin:
         self._known[found.key] = found = found.model_copy(update=update)
         self.findings.append(found)
         day = self.waiting[counts_on or self._work.fund.calendar.shift(found.trade_date, 1)]
-        day.shares[name, reinvests] += found.shares_short - (was.shares_short if was else ZERO)
+        short = found.shares_short - (was.shares_short if was else ZERO)
+        day.shares[name, reinvests] += short
+        if not found.due:  # a corrected order's own entries set its capital apart
+            day.entries += unissued(name, short, self._work.fund.terms(found.trade_date).par)
         day.money[name] += found.money_short - (was.money_short if was else ZERO)
         if more := found.fee_short - (was.fee_short if was else ZERO):
             day.entries += _owed_to_distributor(self._work.fund, found, more)
@@ -119,6 +125,7 @@ class Twin:
                 owed=(*owed, *found.uncounted),
                 flows=tuple(found.flows),
                 sold=tuple(found.sold),
+                redealt=tuple(found.redealt),
             )
             if event.entries or event.owed or event.flows or event.sold:
                 self.restated.append(event)
@@ -128,6 +135,7 @@ class Twin:
         self, fund: Fund, day: date, was: Sequence[ClassNav], now: Sequence[ClassNav]
     ) -> None:
         """Price again the dealings of a day whose NAVs have come out otherwise."""
+        self._divide_again(day, was, now)
         changed = {
             new.share_class: (old, new)
             for old, new in zip(was, now, strict=True)
@@ -153,6 +161,16 @@ class Twin:
                 paid = self._dividend(day, name)
                 self.waiting[counted].entries += _retranslated(name, day, foreign[name] * more)
                 self.waiting[valued].entries += _retranslated(name, day, -paid * more)
+
+    def _divide_again(self, day: date, was: Sequence[ClassNav], now: Sequence[ClassNav]) -> None:
+        if self._booked is None:
+            self._booked = defaultdict(list)
+            own = ((on, flow) for on, each in self.waiting.items() for flow in each.redealt)
+            for on, flow in (*booked_flows(self._work, day), *own):
+                self._booked[flow.trade_date].append((on, flow))
+        pairs = {new.share_class: (old, new) for old, new in zip(was, now, strict=True)}
+        for on, flow in self._booked[day]:
+            self.waiting[on].entries += divided_again(flow, *pairs[flow.share_class])
 
     def _dealt_on(self, day: date) -> Iterator[Confirmed]:
         work, first = self._work, day == self._work.fund.life.established

@@ -20,15 +20,16 @@ def issue(nav: ClassNav, par: Decimal, shares: Decimal, amount: Decimal) -> list
     What is paid above par buys a share of the undistributed profit. It is unrealised in the
     proportion that the class's net assets were on the trade date; the rest is realised.
     """
-    paid_in = fen(shares * par)
-    unrealised = (
-        fen(amount * nav.unrealised / nav.net_assets) if nav.shares and nav.net_assets else ZERO
-    )
+    paid_in, unrealised = fen(shares * par), unrealised_part(nav, amount)
     return [
         credit(acc.PAID_IN, paid_in, nav.share_class, quantity=shares),
         credit(acc.EQUALISATION, unrealised, nav.share_class, acc.UNREALISED),
         credit(acc.EQUALISATION, amount - paid_in - unrealised, nav.share_class, acc.REALISED),
     ]
+
+
+def unrealised_part(nav: ClassNav, amount: Decimal) -> Decimal:
+    return fen(amount * nav.unrealised / nav.net_assets) if nav.shares and nav.net_assets else ZERO
 
 
 @define

@@ -77,7 +77,8 @@ def _confirm_own(work: Work, day: date, closing: date, through: date) -> None:
         book_switches(dealing)
         entries = dealing.tally.entries(work.fund)
         last = dealt_on if due or work.changes.trial else through  # a trial's flows go by this day
-        work.emit(Dealt(day=day, trade_date=last, entries=entries))
+        earlier = dealt_on if dealt_on < last else None
+        work.emit(Dealt(day=day, trade_date=last, dealt_on=earlier, entries=entries))
 
 
 def _answer_all(dealing: DealingDay, orders: Sequence[Order]) -> list[Pending]:

@@ -48,6 +48,37 @@ def test_an_order_that_was_wrong_only_through_an_earlier_one_is_made_good(lag, f
     assert book.verify(recompute=True)
 
 
+@pytest.mark.parametrize("lag", [1, 2])
+@pytest.mark.parametrize("prices", [["10.00"], ["18.00", "10.00"]])
+def test_the_distributable_profit_is_the_twins_before_and_after_the_remedy(lag, prices):
+    """Nothing was earned. A fifth of the money dealt at 1.25 was booked as unrealised."""
+    book, fund = mistyped(confirm_days=lag)
+    fund.subscribe("H2", "A", "1000000.00", at="2024-03-05 10:00")
+    fund.redeem("H1", "A", "100000.00", at="2024-03-05 10:00")
+    fund.close_through("2024-03-07")
+    for price in prices:
+        fund.correct("prices", [RIGHT_PRICE | {"price": price}], reason="Mistyped")
+    fund.remedy_nav_errors("2024-03-08")
+    fund.close_through("2024-03-12")
+    for day in ("2024-03-07", "2024-03-12"):
+        [row] = fund.as_of(day).distributable()
+        assert (row.realised, row.unrealised) == (0, 0)
+    assert book.verify(recompute=True)
+
+
+def test_dealings_take_their_part_of_the_unrealised_profit_that_was_right():
+    """At 12.00 an eleventh is unrealised: 100,000 + (1,100,000 − 110,000) ÷ 11."""
+    book, fund = mistyped()
+    fund.subscribe("H2", "A", "1100000.00", at="2024-03-05 10:00")
+    fund.redeem("H1", "A", "100000.00", at="2024-03-05 10:00")
+    fund.close_through("2024-03-06")
+    rows = [RIGHT_PRICE | {"date": day, "price": "12.00"} for day in ("2024-03-05", "2024-03-06")]
+    fund.correct("prices", rows, reason="Mistyped", remedy="shares")
+    fund.close_through("2024-03-08")
+    [row] = fund.as_of().distributable()
+    assert (row.realised, row.unrealised, book.verify(recompute=True).faults) == (0, 190_000, ())
+
+
 LISTED = {"A": {"channels": ["otc", "exchange"]}}
 
 

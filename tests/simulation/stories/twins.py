@@ -297,6 +297,11 @@ class Mistyped(Twin):
             dealt[row.holder, row.share_class] += row.amount or 0
         for measure in (_worth, _pocket_shares):
             compare("mistyped", *map(measure, views), lambda key: 10 * FEN + 3 * TICK * dealt[key])
+        if "conversion" not in self.story.occurred:  # whose capital is not divided again
+            on_paper = (
+                {x.share_class: x.unrealised for x in view.distributable()} for view in views
+            )
+            compare("mistyped", *on_paper, lambda key: 10 * FEN + TICK * sum(dealt.values()))
 
 
 def _field(step):
