@@ -277,6 +277,7 @@ COLUMNS = {
     "shadow_value": "影子市值",
     "shares": "份额 申请份额 赎回份额 基金份额 持有份额",
     "shares_short": "少计份额",
+    "switched": "划转转入基金",
     "shortfall": "缺口",
     "side": "买卖方向 方向 买卖 买卖标志 交易方向",
     "signer": "签发人",

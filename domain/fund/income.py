@@ -33,6 +33,7 @@ class IncomeEarned(Booked, topic="fund.income-earned", term="每日收益计提"
     per_10k: Decimal
     yield_7d: Decimal
     per_10k_at_full_fee: Decimal
+    unregistered: Decimal = ZERO  # of `shares`, those that wait for a remedy
 
 
 class IncomeCarried(Booked, topic="fund.income-carried", term="收益结转"):

@@ -63,6 +63,8 @@ class Owed(NamedTuple):
     reinvests: bool = False
     dividends: Decimal = ZERO  # in the class's currency
     uncounted: Decimal = ZERO  # in orders that await confirmation, for the day's dividend alone
+    foreign: Decimal = ZERO  # of `dividends`, those of a foreign class from closed days
+    carried: Decimal = ZERO  # the same in the fund's currency, at their record dates' rates
 
     def converted(self, ratios: Mapping[str, Decimal]) -> "Owed":
         return self._replace(shares=fen(self.shares * ratios.get(self.share_class, 1)))
@@ -71,13 +73,20 @@ class Owed(NamedTuple):
         earned = fen((self.shares + self.uncounted) * per_share.get(self.share_class, ZERO))
         return self._replace(dividends=self.dividends + earned, uncounted=ZERO)
 
-    def reinvested(self, navs: Iterable[ClassNav]) -> "Owed":
-        """At the end of a record date."""
-        for nav in navs if self.reinvests and self.dividends else ():
-            if nav.share_class == self.share_class and nav.nav > 0:
+    def closed(self, navs: Iterable[ClassNav]) -> "Owed":
+        """The end of a record date reinvests its dividend, or fixes its rate."""
+        for nav in (x for x in navs if self.dividends and x.share_class == self.share_class):
+            if self.reinvests and nav.nav > 0:
                 more = fen(self.dividends / nav.nav)
                 return self._replace(shares=self.shares + more, dividends=ZERO)
+            if nav.rate:
+                carried = self.carried + fen((self.dividends - self.foreign) * nav.rate)
+                return self._replace(foreign=self.dividends, carried=carried)
         return self
+
+    def worth(self, rate: Decimal | None) -> Decimal:
+        """Of the dividends, to their class. `rate` is the day's."""
+        return self.carried + fen((self.dividends - self.foreign) * (rate or 1))
 
 
 class DealingsRestated(Adjustment, topic="fund.dealings-restated", term="交易差错调整"):
@@ -97,6 +106,7 @@ class Unbooked(State):
     awaited: tuple[ClassFlow, ...] = ()
     owed: tuple[Owed, ...] = ()
     last_awaited: tuple[ClassFlow, ...] = ()  # at the last close
+    last_owed: tuple[Owed, ...] = ()
     confirmed: tuple[ClassFlow, ...] = ()  # since then
     ratios: Mapping[str, Decimal] = field(factory=dict)  # of a conversion since then
     gain: Mapping[str, Decimal] = field(factory=dict)  # on awaited foreign money, as last shared
@@ -115,8 +125,8 @@ class Unbooked(State):
 
     @on(Closed)
     def _closed(self, event: Closed) -> "Unbooked":
-        owed = tuple(each.reinvested(event.navs) for each in self.owed)
-        return Unbooked(owed=owed, last_awaited=self.awaited, gain=self.gain)
+        owed = tuple(each.closed(event.navs) for each in self.owed)
+        return Unbooked(owed=owed, last_awaited=self.awaited, last_owed=owed, gain=self.gain)
 
     @on(DealingsRestated)
     def _restated(self, event: DealingsRestated) -> Self:

@@ -34,6 +34,8 @@ class Misdealt(HolderEvent, topic="holder.misdealt", term="净值差错影响"):
     due: tuple[Move, ...] = ()  # of a corrected order or opening lot: the moves that it lacks
     refund_short: Decimal = ZERO  # on the exchange, of what buys less than a whole share
     fee_short: Decimal = ZERO  # of the distributor's part of a redemption fee
+    more_money: Decimal = ZERO  # that a switch brings, once the fund that it left has made it good
+    repriced: Decimal = ZERO  # owed because a remedy paid for shares at a NAV since restated
     reinvests: bool = False  # the holder takes its dividends in shares
     uncounted: Decimal | None = None  # of a dividend or side pocket: unconfirmed shares left out
 
@@ -45,7 +47,7 @@ class Misdealt(HolderEvent, topic="holder.misdealt", term="净值差错影响"):
     def money_short(self) -> Decimal:
         """The part of the loss that is not one of shares."""
         in_shares = self.shares_short or self.due or self.uncounted is not None
-        return self.refund_short if in_shares else self.loss
+        return self.repriced + (self.refund_short if in_shares else self.loss)
 
 
 class Remedied(SharesMoved, topic="holder.remedied", term="差错补偿"):
@@ -62,6 +64,9 @@ class Remedied(SharesMoved, topic="holder.remedied", term="差错补偿"):
     compensation: Decimal = ZERO  # from those liable to the fund
     excused: Decimal = ZERO  # borne by the fund, since nobody is liable
     correction: int | None = None  # whose finding it settles
+    switched: Decimal = ZERO  # from the fund to the one that the holder switched into
+    in_cash: Decimal = ZERO  # the shares that were settled in money instead
+    priced_on: date | None = None  # the day of the NAV at which they were
 
 
 class GainRecovered(HolderEvent, topic="holder.gain-recovered", term="不当得利返还"):

@@ -160,6 +160,7 @@ class RemedyRow:
     cash: Decimal
     compensation: Decimal
     recovered: Decimal = ZERO
+    switched: Decimal = ZERO  # to the fund that the holder switched into
 
 
 def remedy_row(case: Case) -> RemedyRow:
@@ -170,7 +171,7 @@ def remedy_row(case: Case) -> RemedyRow:
         found.dealt_nav, found.right_nav, found.shares_short, ZERO - found.loss, found.loss, status,
         done[-1].day if done else None, total(each.shares for each in done),
         total(each.cash for each in done), total(each.compensation for each in done),
-        total(each.amount for each in recovered),
+        total(each.amount for each in recovered), total(each.switched for each in done),
     )  # fmt: skip
 
 

@@ -82,6 +82,7 @@ class Tables:
             self._read_side_pockets()
             self._read_corrected_rates()
             self._read_orders()
+            self._read_dividends_owed()
             self._read_the_rest()
 
     def interval(self, last: date, day: date) -> Interval | None:
@@ -186,6 +187,20 @@ class Tables:
             for name, nav in self.navs[day].items()
             if nav.unbooked_shares != awaited[day, name]
         )
+
+    def _read_dividends_owed(self) -> None:
+        """Until the remedy, the exchange gain on a dividend that it owes is not booked."""
+        for allotted in events(self._scope, DividendAllotted):
+            start = bisect_left(self._days, allotted.day)
+            for owed in self._remedies:
+                name, until = owed.share_class, owed.remedied_on or date.max
+                if owed.trade_date <= allotted.day < until and self.terms(until).has_foreign_class:
+                    amount = owed.shares_short * allotted.per_share.get(name, ZERO)
+                    amount = owed.fund_gain if owed.type == "dividend" else amount
+                    days = self._days[start : bisect_left(self._days, until) + 1]
+                    rates = [self.navs[day][name].rate or ONE for day in days]
+                    for day in days[1:]:
+                        self._ending(day).doubt += abs(amount) * (max(rates) - min(rates))
 
     def _read_the_rest(self) -> None:
         """Each holder's dividend, reinvestment, conversion and remedy is rounded by itself."""

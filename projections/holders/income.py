@@ -204,7 +204,7 @@ def income_was_earned_by_the_days_register(scope: Scope) -> Iterator[str]:
         while waiting and waiting[-1][0] <= each.day:
             _, name, units = waiting.pop()
             held[name] += units
-        if (registered := from_minor(held[each.share_class])) != each.shares:
+        if (registered := from_minor(held[each.share_class])) != each.shares - each.unregistered:
             yield (
                 f"class {each.share_class}'s income of {each.day} went to {each.shares} shares, "
                 f"and the register has {registered}"

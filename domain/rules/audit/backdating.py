@@ -56,7 +56,20 @@ def backdated(work: Work, twin: Twin, events: Sequence[M], ref: str) -> list[M]:
                 due=moves,
             )
             twin.find(found, day if day == work.fund.life.established else None)
+            if short < 0 and work.fund.terms(day).money_market:
+                _sold_on_leaving(work, twin, found)
     return [x.model_copy(update={"moves": (), "left_to_remedy": x.moves}) for x in events]
+
+
+def _sold_on_leaving(work: Work, twin: Twin, found: Misdealt) -> None:
+    """A money fund's excess shares are a debt, and earn nothing, once their holder has left."""
+    name, stream = found.lot.share_class, holder_stream(work, found.holder)
+    moved = (e for e in stream if isinstance(e, SharesMoved))
+    moves = [(e.day, m.shares) for e in moved for m in e.moves if m.share_class == name]
+    if moves and not total(shares for _, shares in moves):
+        left = twin.waiting[max(max(moves)[0], work.fund.calendar.shift(found.trade_date, 1))]
+        left.shares[name, False] -= found.shares_short
+        left.money[name] += found.loss
 
 
 def _dealt_on(event: SharesMoved) -> date:

@@ -34,7 +34,12 @@ from fundbook.domain.rules.audit.opening_lots import correct_opening_lots
 from fundbook.domain.rules.audit.recorders import recorder
 from fundbook.domain.rules.audit.redeal import correct_orders
 from fundbook.domain.rules.audit.remedy import By, remedy_at_once, unasked
-from fundbook.domain.rules.audit.restate import OF_THE_REGISTER, restate
+from fundbook.domain.rules.audit.restate import (
+    OF_THE_REGISTER,
+    next_number,
+    restate,
+    restate_switches,
+)
 from fundbook.domain.rules.audit.twin import Twin
 from fundbook.domain.work import Work
 
@@ -93,7 +98,8 @@ class Correct(Action, do="correct"):
         money_fund = work.fund.terms(twin.day).money_market is not None
         ending = money_fund and work.fund.life.stage == "liquidating"  # with no carry-over to come
         urgent = ending or any(found.due for found in twin.findings)
-        remedy_at_once(work, twin.day, self.remedy or (unasked(work, twin.day) if urgent else None))
+        by = self.remedy or (unasked(work, twin.day) if urgent else None)
+        remedy_at_once(work, twin.day, by, twin.paying)
 
     def parsed(self) -> dict[str, list[Row]]:
         """By table, in the order in which a history plays them."""
@@ -140,7 +146,7 @@ class Correct(Action, do="correct"):
             restate(work, drafts, booked, twin)
         for code, other in twins.items():
             if other is not twin and other.waiting:
-                restate(work.on(code), [self._of_switches(work.code, other)], [], other)
+                restate_switches(work.on(code), other, work.code, self.reason)
         return twins
 
     def _adjustments(self, work: Work, table: str, rows: list[Row]) -> Mapping[Row, Adjustment]:
@@ -150,18 +156,6 @@ class Correct(Action, do="correct"):
             raise invalid("withdraw", "an expense is cancelled by giving its amount as 0")
         first = min((row.effective() or self.date for row in rows), default=self.date)
         return expense_changes(work.fund, stream_since(work, first), rows)
-
-    def _of_switches(self, source: str, twin: Twin) -> Corrected:
-        """The other fund's correction. It has no rows, since the orders are this one's."""
-        return Corrected(
-            day=twin.day,
-            number=twin.number,
-            reason=f"A switch from fund {source}: {self.reason}",
-            table=Order.table,
-            rows=(),
-            withdrawn=(),
-            since=min(twin.waiting),
-        )
 
     def _correct_the_register(self, work: Work, twins: dict[str, Twin], change: Change) -> None:
         wrong, right = cast(tuple[list[Any], list[Any]], (change.wrong, change.right))
@@ -190,10 +184,6 @@ class Correct(Action, do="correct"):
             and fund.terms(self.date).nav_errors.excuse_fair_values
             and not self.clerical,
         )
-
-
-def next_number(work: Work) -> int:
-    return 1 + max((each.number for each in work.ask(Past(Corrected))), default=0)
 
 
 def _ahead(work: Work, table: str, rows: list[Row]) -> list[Row]:

@@ -4,10 +4,9 @@ from fundbook.domain.commands import Action
 from fundbook.domain.core.values import Text
 from fundbook.domain.fund.history import ARITHMETIC, Corrected
 from fundbook.domain.past import whole_stream
-from fundbook.domain.rules.audit.correct import next_number
 from fundbook.domain.rules.audit.recompute import recompute, uncounted
 from fundbook.domain.rules.audit.remedy import By, remedy_at_once
-from fundbook.domain.rules.audit.restate import restate
+from fundbook.domain.rules.audit.restate import next_number, restate
 from fundbook.domain.rules.audit.twin import Twin
 from fundbook.domain.work import Work
 

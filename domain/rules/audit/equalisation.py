@@ -36,6 +36,10 @@ def booked_flows(work: Work, since: date) -> Iterator[tuple[date, ClassFlow]]:
             yield from ((again.day, x) for x in flows(earlier[-1], again.entries))
 
 
+def divided(flow: ClassFlow, nav: ClassNav) -> tuple[Entry, ...]:
+    return _out_of_realised(flow.share_class, acc.UNREALISED, unrealised_part(nav, flow.amount))
+
+
 def divided_again(flow: ClassFlow, was: ClassNav, now: ClassNav) -> tuple[Entry, ...]:
     more = unrealised_part(now, _money(flow, now)) - unrealised_part(was, _money(flow, was))
     return _out_of_realised(flow.share_class, acc.UNREALISED, more)

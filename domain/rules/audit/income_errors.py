@@ -46,7 +46,7 @@ def find_income_errors(
         owed: dict[str, Decimal] = defaultdict(Decimal)
         for (old, _), (new, carried) in zip(_periods(was, name), _periods(now, name), strict=True):
             if old != new or (moved and new[-1].day >= correction.since):
-                lacking = _lacking(work, name, new[0].day, owed) if moved and carried else []
+                lacking = _lacking(work, name, new[0].day, owed) if moved else []
                 differences = _differences(work, name, old, new, lacking, carried=carried)
                 for holder, amount in differences.items():
                     owed[holder] += amount
@@ -100,7 +100,8 @@ def _periods(stream: Sequence[Event], name: str) -> Iterator[tuple[Days, bool]]:
 def _differences(
     work: Work, name: str, old: Days, new: Days, lacking: list[Movement], *, carried: bool
 ) -> dict[str, Decimal]:
-    """By holder. Until the carry-over, only those who were paid on leaving have any."""
+    """By holder. The next carry-over goes by the register, so until then only those have any who
+    were paid on leaving, or whose shares the register is `lacking`."""
     first, last = new[0].day, new[-1].day
     rules = work.fund.terms(last).money_market or MoneyMarketTerms()
     moves, paid = history(work, name, first)
@@ -109,17 +110,33 @@ def _differences(
         ended = {each.holder for each in work.ask(Past(ServiceEnded, first - LONGEST_WAIT, last))}
         capped = {holder: day for holder, day in paid.items() if holder in ended}
     recorded, parts = work.ask(Movements(name, first)), []
+    lacking = [*lacking, *_sold_on_leaving(lacking, moves, paid)]
     given = _shares_of(old, recorded, capped, rules) if carried else {}
     unearning = [(who, last, -shares) for who, shares in given.items()]  # issued as the day ended
-    for days, changes in ((old, recorded), (new, [*moves, *lacking])):
+    for days, changes, more in ((old, recorded, []), (new, moves, lacking)):
         if carried:
-            parts.append(_shares_of(days, [*changes, *unearning], capped, rules))
+            parts.append(_shares_of(days, [*changes, *more, *unearning], capped, rules))
         else:
             worth = Period(days, rules).income
-            earned, unpaid = weigh(changes, capped, worth), weigh(changes, paid, worth)
-            parts.append({who: fen(earned[who] - unpaid[who]) for who in paid})
+            earned, unpaid = weigh([*changes, *more], capped, worth), weigh(changes, paid, worth)
+            concerned = {*paid, *(who for who, _, _ in more)}
+            parts.append({who: fen(earned[who] - unpaid[who]) for who in concerned})
     was, now = parts
     return {who: now.get(who, ZERO) - was.get(who, ZERO) for who in was.keys() | now.keys()}
+
+
+def _sold_on_leaving(
+    lacking: list[Movement], moves: list[Movement], paid: dict[str, date]
+) -> Iterator[Movement]:
+    """A holder who has left with too many shares owes their price from then on, and no income."""
+    for holder in sorted({who for who, _, _ in lacking} & paid.keys()):
+        held, short = (total(n for who, _, n in each if who == holder) for each in (moves, lacking))
+        if short < 0 == held:
+            yield (
+                holder,
+                max((day for who, day, _ in moves if who == holder), default=paid[holder]),
+                -short,
+            )
 
 
 def _shares_of(

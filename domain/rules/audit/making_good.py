@@ -12,7 +12,7 @@ from math import floor
 from attrs import define
 
 from fundbook.domain.core.calendar import DAY
-from fundbook.domain.core.money import ONE, ZERO, fen, total
+from fundbook.domain.core.money import ONE, ZERO, fen, to_places, total
 from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.corrections import Restruck
 from fundbook.domain.fund.dealing import SharesConverted
@@ -21,7 +21,7 @@ from fundbook.domain.fund.navs import ClassNav
 from fundbook.domain.fund.queries import Published
 from fundbook.domain.fund.unbooked import Owed
 from fundbook.domain.holder.events import Move
-from fundbook.domain.holder.holder import Holder
+from fundbook.domain.holder.holder import Holder, after_moves
 from fundbook.domain.holder.remedies import Case
 from fundbook.domain.rules.dealing.pricing import take
 from fundbook.domain.work import Work
@@ -34,6 +34,8 @@ class Settlement:
     case: Case
     moves: list[Move]
     money: Decimal
+    ratio: Decimal = ONE  # of the conversions since
+    in_cash: Decimal = ZERO  # the shares that `money` stands for
 
     @property
     def shares(self) -> Decimal:
@@ -68,8 +70,13 @@ def settle(
                 lots[done.key] = done.of(done.shares + lots.get(done.key, done.of(ZERO)).shares)
                 free += done.shares
             each.moves += moved
-        each.money += fen((total(move.shares for move in wanted) - each.shares) * nav)
+        each.in_cash = total(move.shares for move in wanted) - each.shares
+        each.money += fen(each.in_cash * nav)
     _keep_back(made, nav)
+    for each in made:
+        each.moves += _at_the_right_cost(
+            each, after_moves(holder.lots, (m for x in made for m in x.moves))
+        )
     return made
 
 
@@ -92,15 +99,17 @@ def _grown(work: Work, case: Case) -> Settlement:
     elif not (case.shares or found.due):
         return Settlement(case, [], case.money)
     moves = list(found.due if found.due and not case.settled else [found.lot.of(case.shares)])
+    ratio = ONE
     events = [*work.ask(Past(SharesConverted, first)), *work.ask(Past(DividendAllotted, first))]
     for event in sorted(events, key=lambda event: event.day):
         if isinstance(event, SharesConverted):
-            owed = owed.converted(event.ratios)
+            owed, ratio = owed.converted(event.ratios), ratio * event.ratios.get(name, ONE)
             moves = [move.of(fen(move.shares * event.ratios.get(name, ONE))) for move in moves]
         elif isinstance(event, DividendAllotted):
-            owed = owed.allotted(event.per_share).reinvested(_navs(work, event.day))
+            owed = owed.allotted(event.per_share).closed(_navs(work, event.day))
     moves[-1] = moves[-1].of(owed.shares - total(move.shares for move in moves[:-1]))
-    return Settlement(case, [move for move in moves if move.shares], case.money + owed.dividends)
+    moves = [move for move in moves if move.shares]
+    return Settlement(case, moves, case.money + owed.dividends, ratio)
 
 
 def _navs(work: Work, day: date) -> Iterable[ClassNav]:
@@ -121,4 +130,18 @@ def _keep_back(made: Sequence[Settlement], nav: Decimal) -> None:
             each.money += (
                 gained + fen((rest - given.shares) * nav) if rest > 0 else fen(each.shares * nav)
             )
+            each.in_cash += each.shares - given.shares
             each.moves = [given] if given.shares else []
+
+
+def _at_the_right_cost(made: Settlement, lots: Iterable[Move]) -> list[Move]:
+    """A back-end load goes by a lot's NAV, so such a lot is replaced by one at the right NAV."""
+    found, moves = made.case.found, []
+    for lot in lots if made.moves and found.type == "subscribe" else ():
+        if lot.back_load and lot.lot.partition(" ")[0] == found.ref:
+            nav = (
+                found.right_nav if made.ratio == 1 else to_places(found.right_nav / made.ratio, 10)
+            )
+            name = f"{found.ref} ({found.correction})"
+            moves += [lot.of(-lot.shares), lot._replace(lot=name, nav=nav)]
+    return moves

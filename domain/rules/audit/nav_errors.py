@@ -7,10 +7,14 @@ from fundbook.domain.fund.corrections import Deviation, Level
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.history import Corrected
 from fundbook.domain.fund.navs import ClassNav
+from fundbook.domain.holder.remedies import Remedied
 from fundbook.domain.rules.audit.rework import Reworked
-from fundbook.domain.rules.duties.obligations import owe
+from fundbook.domain.rules.duties.obligations import meet, owe
+from fundbook.domain.rules.registry.remedies import outstanding
 from fundbook.domain.terms.contract import Terms
 from fundbook.domain.work import Work
+
+DUTY = "remedy-nav-errors all"
 
 
 def deviations(fund: Fund, again: Reworked) -> tuple[Deviation, ...]:
@@ -55,3 +59,14 @@ def report(work: Work, correction: Corrected) -> None:
             within=rules.report_within,
             clause=rules.cite(name),
         )
+
+
+def track(work: Work, day: date) -> None:
+    """Keep the manager's duty open for as long as any dealing waits for its remedy."""
+    if not outstanding(work):
+        meet(work, day, DUTY, lapsed=not work.emitted(Remedied))
+        return
+    clause = work.fund.terms(day).nav_errors.cite("remedy")
+    duty = "Make good the orders dealt at a wrong NAV"
+    bookable = work.fund.life.stage != "wound-up"
+    owe(work, day, DUTY, duty=duty, clause=clause, by_deed=bookable)

@@ -6,16 +6,16 @@ register stands and the difference is a finding, which the remedy settles with a
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple, cast
 
 from fundbook.domain.commands import about
 from fundbook.domain.core import accounts as acc
-from fundbook.domain.core.calendar import DAY, days_after
 from fundbook.domain.core.errors import Refused
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.ledger import PREFIX, Entry, Posting, entries, money, reversal
-from fundbook.domain.core.money import ONE, ZERO
+from fundbook.domain.core.money import ONE, ZERO, total
 from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.history import Corrected
@@ -40,7 +40,12 @@ from fundbook.domain.rules.audit.backdating import backdated
 from fundbook.domain.rules.audit.methods import restore_methods
 from fundbook.domain.rules.audit.misdealt import holder_stream
 from fundbook.domain.rules.audit.twin import Twin
-from fundbook.domain.rules.audit.unconfirmed import confirmed_on, counted_unconfirmed, recounted
+from fundbook.domain.rules.audit.unconfirmed import (
+    awaited_on,
+    confirmed_on,
+    counted_unconfirmed,
+    recounted,
+)
 from fundbook.domain.rules.dealing.capital import issue
 from fundbook.domain.rules.dealing.confirm import answer_order
 from fundbook.domain.rules.dealing.dealing_day import DealingDay
@@ -60,6 +65,13 @@ class Side(NamedTuple):
     order: Order
     answer: OrderAnswered
     entries: tuple[Entry, ...]
+
+    @property
+    def paid(self) -> Decimal:
+        """To the holder, in the class's currency."""
+        dues = (acc.SUBSCRIPTIONS_RECEIVABLE, acc.REDEMPTIONS_PAYABLE)
+        own = (p for entry in self.entries for p in entry.postings if p.account in dues)
+        return -total(p.quantity or p.amount for p in own)
 
     def undone(self) -> "Side":
         moves = tuple(move.of(-move.shares) for move in self.answer.moves)
@@ -84,7 +96,7 @@ def correct_orders(
             twin.miscounted(dealt, shares)
         after = _awaited(each)
         for flow in sorted({x.reversed() for x in flowing - after} | (after - flowing)):
-            for day in _counted(each.fund, flow.trade_date, date.max):
+            for day in awaited_on(each.fund, flow.trade_date, date.max):
                 twin.waiting[day].flows.append(flow)
 
 
@@ -144,6 +156,9 @@ def _record(
         work.emit(event)
     for side, answer in zip(sides, answers, strict=True):
         _book(work.fund, twin, side, with_shares=bool(answer.moves))
+    if len({answer.holder for answer in answers}) == 1:  # a wrong holder's money was never its own
+        for side in (each for each in sides if not each.order.type.startswith("switch")):
+            twin.paying[side.order.holder, side.order.share_class] += side.paid
 
 
 def _was_withdrawn(work: Work, order: Order) -> bool:
@@ -156,13 +171,6 @@ def _awaited(work: Work) -> set[ClassFlow]:
     """The unconfirmed orders that closed days have counted."""
     life = work.fund.life
     return set(awaited(work, life.last_closed) if life.last_closed else ())
-
-
-def _counted(fund: Fund, dealt_on: date, confirmed: date) -> list[date]:
-    """The closed days on which an order counted without being confirmed."""
-    first, last = fund.calendar.shift(dealt_on, 1), fund.life.last_closed or date.min
-    days = days_after(first - DAY, min(last, confirmed - DAY))
-    return [day for day in days if fund.is_valuation_day(day)]
 
 
 def _established(work: Work, order: Order) -> bool:
@@ -277,7 +285,7 @@ def _book(fund: Fund, twin: Twin, side: Side, *, with_shares: bool) -> None:
     for booking in flows(answer.trade_date or answer.day, booked):
         flow = booking._replace(selling=booking.selling != undoing)  # to undo a purchase is no sale
         twin.waiting[answer.day].redealt += [flow] if answer.trade_date else []
-        awaited = _counted(fund, flow.trade_date, answer.day)
+        awaited = awaited_on(fund, flow.trade_date, answer.day)
         for day in awaited:
             twin.waiting[day].flows.append(flow if with_shares else flow._replace(shares=ZERO))
         if flow.selling:

@@ -6,10 +6,10 @@ keep their claim on the holder.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from fundbook.domain.commands import Action
 from fundbook.domain.core import accounts as acc
@@ -23,9 +23,10 @@ from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.remedies import Case, Remedied
 from fundbook.domain.rules.audit.liability import COMPENSATION, borne, collect
 from fundbook.domain.rules.audit.making_good import Settlement, settle
+from fundbook.domain.rules.audit.nav_errors import DUTY, track
 from fundbook.domain.rules.audit.pockets import mend_registers, weigh_again
+from fundbook.domain.rules.audit.switches import follow_switches, switches
 from fundbook.domain.rules.dealing.capital import issue
-from fundbook.domain.rules.duties.obligations import meet, owe
 from fundbook.domain.rules.money_market.carry import is_carry_day
 from fundbook.domain.rules.registry.remedies import all_cases, outstanding
 from fundbook.domain.rules.valuation.currencies import class_rate
@@ -33,18 +34,8 @@ from fundbook.domain.rules.valuation.value import strike
 from fundbook.domain.work import Work
 
 By = Literal["shares", "cash"]
-DUTY = "remedy-nav-errors all"
-
-
-def track(work: Work, day: date) -> None:
-    """Keep the manager's duty open for as long as any dealing waits for its remedy."""
-    if not outstanding(work):
-        meet(work, day, DUTY, lapsed=not work.emitted(Remedied))
-        return
-    clause = work.fund.terms(day).nav_errors.cite("remedy")
-    duty = "Make good the orders dealt at a wrong NAV"
-    bookable = work.fund.life.stage != "wound-up"
-    owe(work, day, DUTY, duty=duty, clause=clause, by_deed=bookable)
+Paying = Mapping[tuple[str, str], Decimal]
+"""By holder and class, what corrected orders are about to pay. A gain comes off it first."""
 
 
 class RemedyNavErrors(Action, do="remedy-nav-errors"):
@@ -59,6 +50,10 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
     exempt: bool = False
 
     def decide(self, work: Work) -> None:
+        self.book(work, {}, follow=True)
+
+    def book(self, work: Work, paying: Paying, *, follow: bool) -> None:
+        """With `follow`, a switch is made good in shares of the fund that it went into."""
         fund, rules = work.fund, work.fund.terms(self.date).nav_errors
         fund.require("book a remedy", "operating", "liquidating", clause=rules.cite("remedy"))
         fund.require_current(self.date, "the remedy")
@@ -70,11 +65,16 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
         by_class: dict[str, dict[str, list[Case]]] = defaultdict(lambda: defaultdict(list))
         for case in waiting:
             by_class[case.found.lot.share_class][case.found.holder].append(case)
+        into = switches(work, waiting) if follow and self.by == "shares" else {}
         navs = {nav.share_class: nav for nav in strike(fund, fund.today)} | dict(fund.navs.classes)
         booked, owed = tuple[Entry, ...](), defaultdict[date, Decimal](Decimal)
         for name, holders in sorted(by_class.items()):
             nav = navs[name]._replace(rate=class_rate(fund, name, fund.today))
-            made = [each for own in holders.values() for each in self._remedies(work, own, nav.nav)]
+            made: list[Remedied] = []
+            for holder, own in holders.items():
+                made += [self._passed_on(case) for case in own if case.found.key in into]
+                if rest := [case for case in own if case.found.key not in into]:
+                    made += self._remedies(work, rest, nav.nav, paying.get((holder, name), ZERO))
             paid = [fen(each.compensation * (nav.rate or ONE)) for each in made]
             for remedy, amount in zip(made, paid, strict=True):
                 work.emit(remedy)
@@ -93,31 +93,48 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
         )
         collect(work, self.date, parts)
         track(work, self.date)
+        for other, day in follow_switches(work, self.date, into.values()):
+            remedy_at_once(other, day, unasked(other, day), follow=False)
 
-    def _remedies(self, work: Work, own: list[Case], nav: Decimal) -> Iterator[Remedied]:
+    def _settling(self, case: Case, **figures: Any) -> Remedied:
+        found = case.found
+        return Remedied(
+            day=self.date,
+            holder=found.holder,
+            ref=found.ref,
+            trade_date=found.trade_date,
+            share_class=found.lot.share_class,
+            correction=found.correction,
+            loss=case.loss,
+            **figures,
+        )
+
+    def _passed_on(self, case: Case) -> Remedied:
+        return self._settling(case, switched=case.money)
+
+    def _remedies(
+        self, work: Work, own: list[Case], nav: Decimal, paying: Decimal
+    ) -> Iterator[Remedied]:
         made = settle(work, self.date, own, nav, in_kind=self.by == "shares")
         from_pockets = mend_registers(work, self.date, own)
         returned = [_returned(each) for each in made]
         to_set_off = total(max(x.money, ZERO) for x in made) - total(map(total, returned))
+        to_set_off += max(paying, ZERO)
         for each, (refund, regained) in zip(made, returned, strict=True):
             found, cash, gain = each.case.found, each.money - refund - regained, ZERO
             if cash < 0:
                 cash = -min(-cash, to_set_off)
                 gain, to_set_off = cash - each.money, to_set_off + cash
             missed = from_pockets[found.key]
-            yield Remedied(
-                day=self.date,
-                holder=found.holder,
-                ref=found.ref,
-                trade_date=found.trade_date,
-                share_class=found.lot.share_class,
-                correction=found.correction,
-                loss=each.case.loss,
+            yield self._settling(
+                each.case,
                 moves=tuple(each.moves),
                 shares=each.shares,
                 cash=cash + missed,
                 compensation=(ZERO if self.exempt else gain + missed) - refund,
                 excused=(gain + missed if self.exempt else ZERO) - regained,
+                in_cash=each.in_cash,
+                priced_on=work.fund.navs.day if each.in_cash else None,
             )
 
     def _entries(
@@ -125,7 +142,8 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
     ) -> tuple[Entry, ...]:
         """The correction booked the money as claims. What is left over is the price of shares."""
         terms, name = fund.terms(self.date), nav.share_class
-        cash, due = total(each.cash for each in made), str(fund.calendar.on_or_after(self.date))
+        cash = total(each.cash + each.switched for each in made)
+        due = str(fund.calendar.on_or_after(self.date))
         excused = fen(total(each.excused for each in made) * (nav.rate or ONE))
         lines = [
             *(line.reversed() for line in fund.ledger.lines(*CLAIMS, part=claim_part(name))),
@@ -138,11 +156,15 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
         shares, amount = total(each.shares for each in made), total(x.amount for x in lines)
         memo = f"Holders of class {name} made good for a NAV error"
         waiting = fund.ledger.line(acc.EQUALISATION, name, acc.UNISSUED)
-        missed = total(x.dividends for x in fund.unbooked.owed if x.share_class == name)
-        paid = fen(missed * (nav.rate or ONE))  # out of realised profit, as any dividend is
+        missed = [x for x in fund.unbooked.owed if x.share_class == name]
+        paid = fen(total(x.dividends for x in missed) * (nav.rate or ONE))
+        declared = total(
+            x.worth(nav.rate) for x in missed
+        )  # out of realised profit, as any dividend
         released = (
             waiting.reversed(),
-            debit(acc.EQUALISATION, waiting.amount + paid, name, acc.REALISED),
+            debit(acc.EQUALISATION, waiting.amount + declared, name, acc.REALISED),
+            debit(acc.EXCHANGE_GAINS, paid - declared),
         )
         return entries(memo, *lines, *released, *issue(nav, terms.par, shares, amount + paid))
 
@@ -153,11 +175,13 @@ def _returned(each: Settlement) -> tuple[Decimal, Decimal]:
     return refund, max(min(each.money - refund, each.case.excused), ZERO)
 
 
-def remedy_at_once(work: Work, day: date, by: By | None) -> None:
+def remedy_at_once(
+    work: Work, day: date, by: By | None, paying: Paying | None = None, *, follow: bool = True
+) -> None:
     if by and outstanding(work):
         if work.fund.life.stage == "operating":
             day = work.fund.next_valuation_day() or day
-        RemedyNavErrors(date=day, by=by).decide(work)
+        RemedyNavErrors(date=day, by=by).book(work, paying or {}, follow=follow)
 
 
 def unasked(work: Work, day: date) -> By | None:

@@ -9,6 +9,7 @@ from itertools import takewhile
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.ledger import Entry, Ledger, netted, reversal
+from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.corrections import (
     Adjustment,
     CaughtUp,
@@ -29,6 +30,7 @@ from fundbook.domain.fund.history import (
 from fundbook.domain.fund.pockets import Asset, summed
 from fundbook.domain.fund.valuation import Valued
 from fundbook.domain.holder.remedies import Misdealt
+from fundbook.domain.holder.rows import Order
 from fundbook.domain.manager.events import NavStruck
 from fundbook.domain.past import keys_of, stream_since
 from fundbook.domain.rules.audit.income_errors import find_income_errors
@@ -36,9 +38,8 @@ from fundbook.domain.rules.audit.irreversible import (
     follow_winding_up,
     require_pockets_covered,
 )
-from fundbook.domain.rules.audit.nav_errors import deviations, report
+from fundbook.domain.rules.audit.nav_errors import deviations, report, track
 from fundbook.domain.rules.audit.recorders import recorder
-from fundbook.domain.rules.audit.remedy import track
 from fundbook.domain.rules.audit.rework import Reworked, by_todays_arithmetic, rework
 from fundbook.domain.rules.audit.twin import Twin
 from fundbook.domain.rules.custody.review import ReviewNav, review_of
@@ -214,3 +215,21 @@ def _review_again(work: Work, again: Reworked) -> None:
         )
         if review := review_of(work, navs.day):
             ReviewNav(date=navs.day, navs=review.navs, income=review.income).decide(work)
+
+
+def next_number(work: Work) -> int:
+    return 1 + max((each.number for each in work.ask(Past(Corrected))), default=0)
+
+
+def restate_switches(work: Work, twin: Twin, source: str, reason: str) -> None:
+    """The correction of a fund that others switched into. It has no rows: the orders are theirs."""
+    draft = Corrected(
+        day=twin.day,
+        number=twin.number,
+        reason=f"A switch from fund {source}: {reason}",
+        table=Order.table,
+        rows=(),
+        withdrawn=(),
+        since=min(twin.waiting),
+    )
+    restate(work, [draft], [], twin)

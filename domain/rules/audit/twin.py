@@ -28,9 +28,10 @@ from fundbook.domain.holder.events import OrderQueued
 from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.queries import Queued, Reinvestments
 from fundbook.domain.holder.remedies import Misdealt
-from fundbook.domain.rules.audit.equalisation import booked_flows, divided_again, unissued
+from fundbook.domain.rules.audit.equalisation import booked_flows, divided, divided_again, unissued
 from fundbook.domain.rules.audit.misdealt import Confirmed, dealings, finding, holder_stream
 from fundbook.domain.rules.audit.unconfirmed import (
+    awaited_on,
     bought_more,
     confirmed_on,
     counted_unconfirmed,
@@ -39,7 +40,10 @@ from fundbook.domain.rules.audit.unconfirmed import (
 from fundbook.domain.rules.dealing import switch
 from fundbook.domain.rules.registry.remedies import all_cases
 from fundbook.domain.rules.valuation.currencies import class_rate
+from fundbook.domain.terms.contract import Terms
 from fundbook.domain.work import Work
+
+_FIGURES = ("shares_short", "money_short", "fee_short", "more_money")
 
 
 @define
@@ -62,8 +66,11 @@ class Twin:
         self.findings: list[Misdealt] = []
         self.restated: list[DealingsRestated] = []
         self.waiting: dict[date, Differences] = defaultdict(Differences)
+        self.paying: dict[tuple[str, str], Decimal] = defaultdict(Decimal)  # by holder and class
         self._work, self.day, self.number = work, day, number
-        self._known = {case.found.key: case.found for case in all_cases(work)}
+        cases = all_cases(work)
+        self._known = {case.found.key: case.found for case in cases}
+        self._in_cash = [(x.found.key, done) for x in cases for done in x.remedies if done.in_cash]
         self._dealings = cache(lambda holder: dealings(holder_stream(work, holder)))
         self._unconfirmed = cache(lambda: counted_unconfirmed(work))
         self._navs: dict[tuple[date, str], tuple[ClassNav, ClassNav]] = {}
@@ -77,14 +84,53 @@ class Twin:
         update = {"day": self.day, "correction": self.number, "reinvests": reinvests}
         self._known[found.key] = found = found.model_copy(update=update)
         self.findings.append(found)
-        day = self.waiting[counts_on or self._work.fund.calendar.shift(found.trade_date, 1)]
-        short = found.shares_short - (was.shares_short if was else ZERO)
-        day.shares[name, reinvests] += short
+        first = counts_on or self._work.fund.calendar.shift(found.trade_date, 1)
+        short, *money = (getattr(found, x) - (getattr(was, x) if was else ZERO) for x in _FIGURES)
+        self.waiting[first].shares[name, reinvests] += short
         if not found.due:  # a corrected order's own entries set its capital apart
-            day.entries += unissued(name, short, self._work.fund.terms(found.trade_date).par)
-        day.money[name] += found.money_short - (was.money_short if was else ZERO)
-        if more := found.fee_short - (was.fee_short if was else ZERO):
-            day.entries += _owed_to_distributor(self._work.fund, found, more)
+            par = self._work.fund.terms(found.trade_date).par
+            self.waiting[first].entries += unissued(name, short, par)
+        if any(money):
+            self._book(found, counts_on, *money)
+
+    def _book(
+        self, found: Misdealt, on: date | None, owed: Decimal, fee: Decimal, brought: Decimal
+    ) -> None:
+        """Money is booked with the dealing's confirmation, and until then is awaited with it."""
+        fund, name, dealt_on = self._work.fund, found.lot.share_class, found.trade_date
+        own, selling = brought - owed - fee, found.type == "redeem"
+        amount = fen(own * (found.rate or ONE))
+        foreign = (own, amount) if found.rate else (ZERO, ZERO)
+        flow = ClassFlow(dealt_on, name, selling, ZERO, amount, *foreign)
+        if on is None:
+            on = confirmed_on(self._work, dealt_on) or fund.calendar.shift(dealt_on, 1)
+            for each in awaited_on(fund, dealt_on, on):
+                self.waiting[each].flows.append(flow)
+        day, terms = self.waiting[on], fund.terms(dealt_on)
+        day.money[name] += owed
+        day.entries += _due(
+            fund, found, acc.REDEMPTION_FEES_PAYABLE, -fee, terms.redemption_settle_days
+        )
+        if brought:
+            day.entries += _due(
+                fund, found, acc.SUBSCRIPTIONS_RECEIVABLE, brought, terms.subscription_settle_days
+            )
+            day.entries += divided(flow, self._work.ask(Published(dealt_on))[name])
+            day.redealt.append(flow)
+
+    def arrived_with(self, dealt: Confirmed, more: Decimal) -> None:
+        """A switch into the fund should have brought `more` money."""
+        nav = self._work.ask(Published(dealt.trade_date))[dealt.answer.moves[-1].share_class]
+        self._price_again(dealt, self._work.fund.terms(dealt.trade_date), nav, more)
+
+    def _price_again(
+        self, dealt: Confirmed, terms: Terms, nav: ClassNav, more: Decimal = ZERO
+    ) -> None:
+        """With what earlier findings have added to it."""
+        was = self._known.get((dealt.answer.holder, dealt.ref, dealt.trade_date, nav.share_class))
+        more, repriced = (more + was.more_money, was.repriced) if was else (more, ZERO)
+        found = finding(dealt._replace(money=dealt.money + more), terms, nav.nav, nav.rate)
+        self.find(found.model_copy(update={"more_money": more, "repriced": repriced}))
 
     def miscounted(self, dealt: Confirmed, shares: Decimal) -> None:
         """An order that awaits confirmation comes to `shares` more than it was counted for."""
@@ -104,7 +150,9 @@ class Twin:
     def void(self, holder: str, ref: str) -> None:
         """Take back what was found of a dealing that a correction has replaced."""
         for found in [x for key, x in self._known.items() if key[:2] == (holder, ref)]:
-            nothing = dict.fromkeys(("shares_short", "loss", "refund_short", "fee_short"), ZERO)
+            nothing = dict.fromkeys(
+                ("shares_short", "loss", "refund_short", "fee_short", "more_money"), ZERO
+            )
             self.find(found.model_copy(update=nothing | {"right_nav": found.dealt_nav}))
 
     def before_valuing(self, fund: Fund, day: date) -> Iterator[DealingsRestated]:
@@ -148,7 +196,11 @@ class Twin:
                 old, new = changed[name]
                 foreign[name] += dealt.money
                 if old.nav != new.nav:
-                    self.find(finding(dealt, fund.terms(day), new.nav, new.rate))
+                    self._price_again(dealt, fund.terms(day), new)
+        for key, remedy in self._in_cash:
+            if remedy.priced_on == day and (pair := changed.get(remedy.share_class)):
+                known, more = self._known[key], fen(remedy.in_cash * (pair[1].nav - pair[0].nav))
+                self.find(known.model_copy(update={"repriced": known.repriced + more}), remedy.day)
         for dealt in self._unconfirmed() if changed else ():
             if dealt.trade_date == day and (
                 pair := changed.get(dealt.answer.moves[-1].share_class)
@@ -236,12 +288,13 @@ def _retranslated(name: str, day: date, gain: Decimal) -> tuple[Entry, ...]:
     )
 
 
-def _owed_to_distributor(fund: Fund, found: Misdealt, amount: Decimal) -> tuple[Entry, ...]:
-    """It is due with the redemption's own money, so the next close settles it if that has gone."""
-    terms, name = fund.terms(found.trade_date), found.lot.share_class
-    due = str(fund.calendar.shift(found.trade_date, terms.redemption_settle_days))
-    line = money(acc.REDEMPTION_FEES_PAYABLE, -amount, terms.currency_of(name), due, found.rate)
-    return _at_the_right_nav(name, line)
+def _due(
+    fund: Fund, found: Misdealt, account: str, amount: Decimal, days: int
+) -> tuple[Entry, ...]:
+    """It is due with the dealing's own money, so the next close settles it if that has gone."""
+    name, due = found.lot.share_class, str(fund.calendar.shift(found.trade_date, days))
+    currency = fund.terms(found.trade_date).currency_of(name)
+    return _at_the_right_nav(name, money(account, amount, currency, due, found.rate))
 
 
 def _at_the_right_nav(name: str, line: Posting) -> tuple[Entry, ...]:

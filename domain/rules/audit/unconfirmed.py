@@ -9,11 +9,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from fundbook.domain.core.calendar import DAY
+from fundbook.domain.core.calendar import DAY, days_after
 from fundbook.domain.core.money import ZERO, fen, total
 from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.dealing import SharesConverted
 from fundbook.domain.fund.dividends import DividendAllotted
+from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.pockets import RegisterFixed
 from fundbook.domain.holder.events import Move, Subscribed
 from fundbook.domain.holder.remedies import Misdealt
@@ -94,3 +95,10 @@ def missed(work: Work, dealt: Confirmed, shares: Decimal) -> Iterator[Misdealt]:
             loss=fen(shares * rate),
             uncounted=shares,
         )
+
+
+def awaited_on(fund: Fund, dealt_on: date, confirmed: date) -> list[date]:
+    """The closed days on which an order counted without being confirmed."""
+    first, last = fund.calendar.shift(dealt_on, 1), fund.life.last_closed or date.min
+    days = days_after(first - DAY, min(last, confirmed - DAY))
+    return [day for day in days if fund.is_valuation_day(day)]

@@ -35,15 +35,24 @@ def _entitled(fund: Fund, valued: Valued, day: date) -> dict[str, Decimal]:
 def earning(fund: Fund, valued: Valued, day: date, name: str) -> IncomeEarned:
     """One class's day, once the days before it are booked. A correction works it out again."""
     entitled, waived = _entitled(fund, valued, day), _waived(fund, valued, day)
-    shares, rules = entitled[name], fund.terms(valued.day).money_market or MoneyMarketTerms()
+    owed = fund.unbooked.last_owed if day in valued.idle else fund.unbooked.owed
+    short = total(each.shares for each in owed if each.share_class == name)
+    short = short if entitled[name] + short > 0 else ZERO
+    shares, rules = (
+        entitled[name] + short,
+        fund.terms(valued.day).money_market or MoneyMarketTerms(),
+    )
     stake = stakes(fund, fund.ledger, day)[name]
     income = valued.idle[day][name] if day in valued.idle else stake.worth - stake.shares
     figure, (week, _) = per_10k(income, shares), fund.income.week_before(name, day)
-    spared = waived.get(name, ZERO) + waived.get(None, ZERO) * shares / total(entitled.values())
+    spared = waived.get(name, ZERO) + waived.get(None, ZERO) * entitled[name] / total(
+        entitled.values()
+    )
     return IncomeEarned(
         day=day,
         share_class=name,
         shares=shares,
+        unregistered=short,
         income=income,
         per_10k=figure,
         yield_7d=yield_7d((*week, figure), rules.carry_over),

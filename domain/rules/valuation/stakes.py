@@ -11,6 +11,7 @@ from typing import NamedTuple
 from fundbook.domain.core.ledger import Ledger
 from fundbook.domain.core.money import ONE, ZERO, fen, total
 from fundbook.domain.fund.fund import Fund
+from fundbook.domain.fund.unbooked import ClassFlow, Owed
 from fundbook.domain.rules.valuation.currencies import class_rate
 
 
@@ -28,8 +29,7 @@ def stakes(fund: Fund, ledger: Ledger, day: date) -> dict[str, Stake]:
         shares = ledger.shares(name) + total([x.shares for x in awaited] + [x.shares for x in owed])
         worth = ledger.equity(name) + total(each.amount for each in awaited)
         worth += fund.unbooked.gain.get(name, ZERO)
-        if missed := total(each.dividends for each in owed):
-            worth -= fen(missed * (class_rate(fund, name, day) or ONE))
+        worth -= total(x.worth(class_rate(fund, name, day)) for x in owed if x.dividends)
         found[name] = Stake(shares, worth)
     return found
 
@@ -44,8 +44,10 @@ def weights_of(held: Mapping[str, Stake]) -> dict[str, Decimal]:
 
 
 def awaited_gain(fund: Fund, day: date) -> Decimal:
-    """At the day's rates, on the foreign money that unconfirmed orders will bring or take."""
-    foreign = (each for each in fund.unbooked.awaited if each.carried)
-    return total(
-        fen(x.foreign * (class_rate(fund, x.share_class, day) or ONE)) - x.carried for x in foreign
-    )
+    """At the day's rates, on the foreign money that orders and remedies will bring or take."""
+
+    def gain(each: ClassFlow | Owed) -> Decimal:
+        return fen(each.foreign * (class_rate(fund, each.share_class, day) or ONE)) - each.carried
+
+    awaited, owed = fund.unbooked.awaited, fund.unbooked.owed
+    return total([gain(x) for x in awaited if x.carried] + [-gain(x) for x in owed if x.carried])

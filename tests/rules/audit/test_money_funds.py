@@ -5,6 +5,7 @@ from decimal import Decimal as D
 import pytest
 from money_funds import balance, earn, figures, money_fund, shares
 from rules.audit.story import owed
+from small import fund_of
 
 from fundbook import Refused
 
@@ -144,3 +145,31 @@ def test_a_remedy_booked_for_tomorrow_is_no_part_of_the_nav_that_awaits_its_revi
     fund.correct("expenses", [row], reason="mistyped", remedy="shares")
     fund.close_through("2021-03-25")
     assert shares(fund) == {"H1": "999950.00"}
+
+
+@pytest.mark.parametrize("leaves", [False, True])
+def test_shares_that_a_corrected_order_lacks_earn_as_in_the_twin(leaves):
+    def fund_with(sold):
+        halves = [("H1", "A", 1_000_000), ("H2", "A", 1_000_000)]
+        book, fund = fund_of(halves, money_market={"carry_day": 8})
+        fund.describe_security(
+            "D1", "deposit", start="2024-03-04", maturity="2024-03-22", rate="3.6%"
+        )
+        fund.buy("D1", 1_000_000, "1", date="2024-03-04")
+        fund.record("orders", [sale | {"shares": sold}])
+        fund.close_through("2024-03-11")
+        if leaves:
+            fund.do("end-service", date="2024-03-12", time="10:00", holder="H2")
+        fund.close_through("2024-03-14")
+        return book, fund
+
+    sale = {"ref": "R1", "date": "2024-03-05", "time": "10:00", "holder": "H2", "class": "A"}
+    sale["type"] = "redeem"
+    (_, twin), (book, fund) = fund_with(100_000), fund_with(10_000)
+    fund.correct("orders", [sale | {"shares": 100_000}], reason="Mistyped")
+    for each in (twin, fund):
+        each.close_through("2024-04-09")
+    for ours, theirs in zip(fund.as_of().income(), twin.as_of().income(), strict=True):
+        assert abs(ours.income_per_10k - theirs.income_per_10k) <= D("0.0001")
+    assert abs(D(shares(fund)["H1"]) - D(shares(twin)["H1"])) <= D("0.02")
+    assert book.verify(recompute=True)

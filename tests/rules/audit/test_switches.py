@@ -64,3 +64,47 @@ def test_a_switch_that_is_withdrawn_leaves_the_other_fund_too():
     )
     assert "A switch from fund 900001: Entered twice" in str(view.timeline())
     assert book.verify(recompute=True)
+
+
+def switched_at(price, lag=1):
+    """H2 switches 500,000 shares on a day with the stock keyed at `price`, for 10.00."""
+    book, source = fund_of([("H1", "A", 1_000_000), ("H2", "A", 1_000_000)], confirm_days=lag)
+    target = fund_of(book=book, code="900002")[1]
+    source.describe_security("600000")
+    source.buy("600000", 50_000, "10.00", date="2024-03-04")
+    for day, close_at in (("04", "10.00"), ("06", price), ("07", "10.00")):
+        source.price(f"2024-03-{day}", {"600000": close_at})
+    source.record("orders", [SWITCH | {"holder": "H2", "shares": 500_000}])
+    close([source, target], 4, 10)
+    lines = [{"account": "1002", "debit": 300_000}, {"account": "6302", "credit": 300_000}]
+    target.do("post", date="2024-03-11", reason="A refund", lines=lines)
+    close([source, target], 11, 13)
+    return book, source, target
+
+
+def reprice(fund, price, remedy):
+    row = {"date": "2024-03-06", "security": "600000", "price": price}
+    fund.correct("prices", [row], reason="Mistyped", remedy=remedy)
+
+
+@pytest.mark.parametrize("lag", [1, 2])
+@pytest.mark.parametrize("prices", [["6.00"], ["14.00"], ["6.00", "12.00"]])
+def test_a_switch_at_a_wrong_nav_is_made_good_in_the_fund_that_it_entered(prices, lag):
+    """500,000 of 1,500,000 shares there, which then gained 300,000."""
+    book, source, target = switched_at(prices[0], lag)
+    for day, price in enumerate([*prices[1:], "10.00"], 14):
+        reprice(source, price, "shares")
+        close([source, target], day, day)
+    close([source, target], 16, 22)
+    assert (held(target)["H2"], bank(target), bank(source)) == (500_000, 1_800_000, 1_000_000)
+    assert {row.nav for row in target.as_of().nav(since="2024-03-11")} == {D("1.2")}
+    assert source.as_of().liability() == target.as_of().liability() == []
+    assert book.verify(recompute=True)
+
+
+def test_a_switch_that_is_made_good_in_cash_leaves_the_other_fund_alone():
+    book, source, target = switched_at("6.00")
+    reprice(source, "10.00", "cash")
+    [row] = source.as_of("2024-03-14").remedies()
+    assert (row.cash, row.switched, held(target)["H2"]) == (50_000, 0, 450_000)
+    assert book.verify(recompute=True)

@@ -258,3 +258,96 @@ def test_a_corrected_rate_corrects_what_was_booked_at_it(lag, wrong):
         assert book.verify(recompute=True)
         pair.append((held(fund), [round(row.nav, 6) for row in fund.as_of().nav()]))
     assert pair[0] == pair[1]
+
+
+def test_a_leavers_gain_comes_off_what_its_corrected_order_pays():
+    """H2 had 1,000,000 shares at 1.0000, and has been paid for them all."""
+    book, fund = fund_of([("H1", "A", "1000000.00"), ("H2", "A", "1000000.00")])
+    sale = {"ref": "R1", "date": "2024-03-05", "time": "10:00", "holder": "H2", "class": "A"}
+    fund.record("orders", [sale | {"type": "redeem", "shares": 10_000}])
+    fund.redeem("H2", "A", "990000.00", at="2024-03-11 10:00")
+    fund.close_through("2024-03-15")
+    fund.correct("orders", [sale | {"type": "redeem", "shares": 100_000}], reason="Mistyped")
+    fund.close_through("2024-03-22")
+    assert (bank(fund), fund.as_of().liability(), navs(fund)) == (1_000_000, [], {1})
+    assert book.verify(recompute=True)
+
+
+@pytest.mark.parametrize("price", ["12.00", "8.00"])
+def test_a_back_end_load_goes_by_the_right_cost(price):
+    """110,000.00 × 1% ÷ 1.01."""
+    book, fund = mistyped(price, classes={"A": {"back_load": [{"rate": "1%"}]}})
+    fund.subscribe("H2", "A", "110000.00", at="2024-03-05 10:00", load="back")
+    fund.close_through("2024-03-07")
+    fund.correct("prices", [RIGHT_PRICE | {"price": "11.00"}], reason="Mistyped", remedy="shares")
+    fund.close_through("2024-03-08")
+    put_right(fund)
+    fund.redeem("H2", "A", "110000.00", at="2024-03-12 10:00", ref="R")
+    fund.close_through("2024-03-13")
+    assert fund.as_of().confirmations(ref="R")[0].back_load == D("1089.11")
+    assert book.verify(recompute=True)
+
+
+def test_under_t2_money_owed_is_booked_with_its_confirmation_and_fees_are_the_twins():
+    def fund_at(price):
+        book, fund = mistyped(price, confirm_days=2, fees=[{"kind": "management", "rate": "1.5%"}])
+        fund.redeem("H1", "A", "500000.00", at="2024-03-05 10:00")
+        fund.close_through("2024-03-11")
+        return book, fund
+
+    (_, twin), (book, fund) = fund_at("10.00"), fund_at("8.00")
+    put_right(fund)
+    ours, theirs = (
+        [(x.net_assets, x.nav) for x in f.as_of("2024-03-11").nav()] for f in (fund, twin)
+    )
+    assert (ours, fund.as_of().accruals()) == (theirs, twin.as_of().accruals())
+    assert book.verify(recompute=True)
+
+
+def test_a_cash_remedy_is_priced_again_with_the_nav_that_it_used():
+    """45,454.55 missing shares were paid for at 1.0333, where 1.0000 was right."""
+    book, fund = mistyped("12.00")
+    for day, price in (("08", "11.00"), ("11", "10.00")):
+        fund.price(f"2024-03-{day}", {STOCK: price})
+    fund.subscribe("H2", "A", "500000.00", at="2024-03-05 10:00")
+    fund.close_through("2024-03-08")
+    put_right(fund, "cash")
+    fund.close_through("2024-03-12")
+    fund.correct("prices", [RIGHT_PRICE | {"date": "2024-03-08"}], reason="Typo", remedy="cash")
+    fund.close_through("2024-03-15")
+    assert (navs(fund), [row.amount for row in fund.as_of().liability()]) == ({1}, [D("1513.64")])
+    assert book.verify(recompute=True)
+
+
+def test_the_exchange_gain_on_a_dividend_that_is_owed_is_the_whole_funds():
+    def fund_at(price):
+        book = Book.in_memory()
+        fund = book.open_fund(
+            TERMS | {"classes": {"A": {}, "U": {"currency": "USD"}}}, date="2024-03-01"
+        )
+        days = [n for n in range(1, 23) if n % 7 not in (2, 3)]
+        rates = ({"date": f"2024-03-{n:02}", "rate": 7 + D(n) / 5} for n in days)
+        fund.record("rates", [rate | {"currency": "USD"} for rate in rates])
+        fund.offer("H1", "A", "700000.00", at="2024-03-01 10:00")
+        fund.offer("H2", "U", "100000.00", at="2024-03-01 10:00")
+        fund.establish("2024-03-04")
+        lines = [{"account": "1002", "debit": 300_000}, {"account": "6302", "credit": 300_000}]
+        fund.do("post", date="2024-03-04", reason="A refund", lines=lines)
+        fund.describe_security(STOCK)
+        fund.buy(STOCK, 30_000, "10.00", date="2024-03-04")
+        for day, close in (("04", "10.00"), ("05", price), ("06", "10.00")):
+            fund.price(f"2024-03-{day}", {STOCK: close})
+        fund.subscribe("H3", "U", "50000.00", at="2024-03-05 10:00")
+        fund.close_through("2024-03-07")
+        days = {"base_date": "2024-03-07", "record_date": "2024-03-08", "pay_date": "2024-03-12"}
+        fund.declare_dividend("2024-03-08", {"U": "0.01"}, **days)
+        fund.close_through("2024-03-13")
+        return book, fund
+
+    (_, twin), (book, fund) = fund_at("10.00"), fund_at("20.00")
+    put_right(fund)
+    for each in (twin, fund):
+        each.close_through("2024-03-20")
+    ours, theirs = (each.as_of().nav(latest=True)[0].net_assets for each in (fund, twin))
+    assert abs(ours - theirs) <= D("0.05")  # each day's sharing may round by a fen
+    assert book.verify(recompute=True)

@@ -63,7 +63,7 @@ def received(view):
     for row in view.holder_income():
         cash[row.holder, row.share_class] += row.amount if row.status != "carried" else 0
     for row in view.remedies():
-        cash[row.holder, row.share_class] += row.cash - row.compensation
+        cash[row.holder, row.share_class] += row.cash + row.switched - row.compensation
     for row in view.payouts():
         cash[row.holder, row.share_class] += row.amount
     return cash
