@@ -69,7 +69,7 @@ def _sold_on_leaving(work: Work, twin: Twin, found: Misdealt) -> None:
     if moves and not total(shares for _, shares in moves):
         left = twin.waiting[max(max(moves)[0], work.fund.calendar.shift(found.trade_date, 1))]
         left.shares[name, False] -= found.shares_short
-        left.money[name] += found.loss
+        left.money[name, found.trade_date] += found.loss
 
 
 def _dealt_on(event: SharesMoved) -> date:

@@ -23,7 +23,7 @@ from fundbook.domain.holder.events import Move, SharesMoved
 from fundbook.domain.holder.payments import ServiceEnded
 from fundbook.domain.holder.queries import Movement, Movements
 from fundbook.domain.holder.remedies import Misdealt
-from fundbook.domain.rules.audit.twin import claim
+from fundbook.domain.rules.audit.claims import claim
 from fundbook.domain.rules.dealing.register import register, shares_by_class
 from fundbook.domain.rules.money_market.earnings import Period, history, weigh
 from fundbook.domain.rules.money_market.yields import allot

@@ -125,13 +125,11 @@ def _keep_back(made: Sequence[Settlement], nav: Decimal) -> None:
     for each in made:
         gained = -total(other.money for other in made)
         if gained > 0 and len(each.moves) == 1 and each.shares > 0:
-            rest = each.shares - fen(gained / nav)
-            given = each.registrable(each.moves[0].of(max(rest, ZERO)))
-            each.money += (
-                gained + fen((rest - given.shares) * nav) if rest > 0 else fen(each.shares * nav)
-            )
-            each.in_cash += each.shares - given.shares
-            each.moves = [given] if given.shares else []
+            move, exact = each.moves[0], fen(gained / nav)
+            kept = min(each.shares, each.registrable(move.of(exact)).shares)
+            each.money += gained if kept == exact < each.shares else fen(kept * nav)
+            each.in_cash += kept
+            each.moves = [move.of(each.shares - kept)] if kept < each.shares else []
 
 
 def _at_the_right_cost(made: Settlement, lots: Iterable[Move]) -> list[Move]:

@@ -23,6 +23,7 @@ from fundbook.domain.fund.navs import ClassNav
 from fundbook.domain.fund.unbooked import ClassFlow, flows
 from fundbook.domain.holder.events import (
     Converted,
+    LotsTakenOn,
     MethodChosen,
     OrderAnswered,
     OrderArrived,
@@ -31,6 +32,7 @@ from fundbook.domain.holder.events import (
     OrderQueued,
     OrderReplaced,
     Redeemed,
+    SharesMoved,
     SwitchedIn,
 )
 from fundbook.domain.holder.holder import Holder
@@ -91,13 +93,22 @@ def correct_orders(
             _correct(work, twins, was.get(order.ref), now.get(order.ref), why)
     restore_methods(work, (*wrong, *right))
     for code, (flowing, counted) in before.items():
-        each, twin = work.on(code), twins[code]
+        each, twin = _as_remedied(work.on(code)), twins[code]
         for dealt, shares in recounted(counted, counted_unconfirmed(each)):
             twin.miscounted(dealt, shares)
         after = _awaited(each)
         for flow in sorted({x.reversed() for x in flowing - after} | (after - flowing)):
             for day in awaited_on(each.fund, flow.trade_date, date.max):
                 twin.waiting[day].flows.append(flow)
+
+
+def _as_remedied(work: Work) -> Work:
+    """A waiting sale will be confirmed after the remedy, so it can draw on the remedy's shares."""
+    trial = work.scratch()
+    for event in work.emitted(SharesMoved, blocks=False):
+        if event.left_to_remedy:
+            trial.emit(LotsTakenOn(day=event.day, holder=event.holder, moves=event.left_to_remedy))
+    return trial
 
 
 def _correct(

@@ -6,7 +6,7 @@ later NAV is the twin's, and an order that was wrong only through an earlier one
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -15,10 +15,9 @@ from attrs import define, field
 
 from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.calendar import DAY, days_after
-from fundbook.domain.core.ledger import PREFIX, Entry, Posting, credit, debit, entries, money
+from fundbook.domain.core.ledger import Entry
 from fundbook.domain.core.money import ONE, ZERO, fen, to_places, total
 from fundbook.domain.core.queries import Past
-from fundbook.domain.fund.corrections import CLAIMS, claim_part
 from fundbook.domain.fund.dividends import DividendAllotted
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.navs import ClassNav
@@ -28,6 +27,7 @@ from fundbook.domain.holder.events import OrderQueued
 from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.queries import Queued, Reinvestments
 from fundbook.domain.holder.remedies import Misdealt
+from fundbook.domain.rules.audit.claims import claims, further_due, retranslated
 from fundbook.domain.rules.audit.equalisation import booked_flows, divided, divided_again, unissued
 from fundbook.domain.rules.audit.misdealt import Confirmed, dealings, finding, holder_stream
 from fundbook.domain.rules.audit.unconfirmed import (
@@ -52,7 +52,8 @@ class Differences:
 
     entries: list[Entry] = field(factory=list)
     shares: dict[tuple[str, bool], Decimal] = field(factory=lambda: defaultdict(Decimal))
-    money: dict[str, Decimal] = field(factory=lambda: defaultdict(Decimal))  # owed to holders
+    # What holders are owed, by class and by the day whose exchange rate it is booked at.
+    money: dict[tuple[str, date], Decimal] = field(factory=lambda: defaultdict(Decimal))
     flows: list[ClassFlow] = field(factory=list)
     sold: list[ClassFlow] = field(factory=list)
     redealt: list[ClassFlow] = field(factory=list)
@@ -102,17 +103,18 @@ class Twin:
         amount = fen(own * (found.rate or ONE))
         foreign = (own, amount) if found.rate else (ZERO, ZERO)
         flow = ClassFlow(dealt_on, name, selling, ZERO, amount, *foreign)
+        priced = dealt_on if on is None else on
         if on is None:
             on = confirmed_on(self._work, dealt_on) or fund.calendar.shift(dealt_on, 1)
             for each in awaited_on(fund, dealt_on, on):
                 self.waiting[each].flows.append(flow)
         day, terms = self.waiting[on], fund.terms(dealt_on)
-        day.money[name] += owed
-        day.entries += _due(
+        day.money[name, priced] += owed
+        day.entries += further_due(
             fund, found, acc.REDEMPTION_FEES_PAYABLE, -fee, terms.redemption_settle_days
         )
         if brought:
-            day.entries += _due(
+            day.entries += further_due(
                 fund, found, acc.SUBSCRIPTIONS_RECEIVABLE, brought, terms.subscription_settle_days
             )
             day.entries += divided(flow, self._work.ask(Published(dealt_on))[name])
@@ -169,7 +171,7 @@ class Twin:
             owed = (Owed(number, name, n, by) for (name, by), n in found.shares.items() if n)
             event = DealingsRestated(
                 day=day,
-                entries=(*found.entries, *_claims(fund, self._work.fund, day, found.money)),
+                entries=(*found.entries, *claims(fund, self._work.fund, found.money)),
                 owed=(*owed, *found.uncounted),
                 flows=tuple(found.flows),
                 sold=tuple(found.sold),
@@ -211,8 +213,8 @@ class Twin:
                 counted, more = fund.calendar.shift(day, 1), new.rate - old.rate
                 valued = next(filter(fund.is_valuation_day, days_after(day, counted)))
                 paid = self._dividend(day, name)
-                self.waiting[counted].entries += _retranslated(name, day, foreign[name] * more)
-                self.waiting[valued].entries += _retranslated(name, day, -paid * more)
+                self.waiting[counted].entries += retranslated(name, day, foreign[name] * more)
+                self.waiting[valued].entries += retranslated(name, day, -paid * more)
 
     def _divide_again(self, day: date, was: Sequence[ClassNav], now: Sequence[ClassNav]) -> None:
         if self._booked is None:
@@ -248,7 +250,7 @@ class Twin:
             offers = [x for x in offers if x.answer.moves[-1].share_class == name]
             for dealt in offers:
                 self.find(finding(dealt, terms, to_places(terms.par / rate, 20), rate), day)
-            self.waiting[day].entries += _retranslated(
+            self.waiting[day].entries += retranslated(
                 name, day, total(x.money for x in offers) * more
             )
 
@@ -277,44 +279,3 @@ def _repriced(flow: ClassFlow, was: ClassNav, now: ClassNav) -> ClassFlow:
     return ClassFlow(
         *flow[:3], *(fen(x * (by - 1)) for x, by in zip(flow[3:], factors, strict=True))
     )
-
-
-def _retranslated(name: str, day: date, gain: Decimal) -> tuple[Entry, ...]:
-    """Money booked at a wrong rate was put right as an exchange gain, which is the class's own."""
-    return entries(
-        f"{PREFIX}Class {name}'s dealings of {day} at the right rate",
-        debit(acc.EXCHANGE_GAINS, fen(gain)),
-        credit(acc.EQUALISATION, fen(gain), name, acc.REALISED),
-    )
-
-
-def _due(
-    fund: Fund, found: Misdealt, account: str, amount: Decimal, days: int
-) -> tuple[Entry, ...]:
-    """It is due with the dealing's own money, so the next close settles it if that has gone."""
-    name, due = found.lot.share_class, str(fund.calendar.shift(found.trade_date, days))
-    currency = fund.terms(found.trade_date).currency_of(name)
-    return _at_the_right_nav(name, money(account, amount, currency, due, found.rate))
-
-
-def _at_the_right_nav(name: str, line: Posting) -> tuple[Entry, ...]:
-    """A claim or a due, against the class whose dealings it puts right."""
-    memo = f"{PREFIX}Class {name}'s dealings at the right NAV"
-    return entries(memo, line, credit(acc.EQUALISATION, line.amount, name, acc.REALISED))
-
-
-def claim(fund: Fund, day: date, name: str, owed: Decimal) -> Posting:
-    """What the holders of a class are `owed`, in its currency. If negative, they owe it."""
-    currency, rate = fund.terms(day).currency_of(name), class_rate(fund, name, min(day, fund.today))
-    return money(CLAIMS[owed > 0], -owed, currency, claim_part(name), rate)
-
-
-def _claims(fund: Fund, today: Fund, day: date, owed: dict[str, Decimal]) -> Iterable[Entry]:
-    """One that undoes an earlier claim, which no remedy has cleared, comes off it."""
-    for name, amount in sorted(owed.items()):
-        line = claim(fund, day, name, amount)
-        other = CLAIMS[amount < 0]
-        standing = (x.ledger.line(other, line.item, line.part).amount for x in (fund, today))
-        if min(map(abs, standing)) >= abs(line.amount):
-            line = line._replace(account=other)
-        yield from _at_the_right_nav(name, line)

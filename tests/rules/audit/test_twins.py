@@ -83,21 +83,22 @@ LISTED = {"A": {"channels": ["otc", "exchange"]}}
 
 
 @pytest.mark.parametrize(
-    ("price", "amount", "shares", "cash"),
+    ("price", "amount", "shares", "cash", "gain"),
     [
-        ("15.00", "1000001.30", 1_000_001, "0.25"),  # at 1.25: 800,001 and 0.05 back, for 0.30
-        ("15.00", "1000002.00", 1_000_001, "0.25"),  # 0.75 back for none: a share less, and change
-        ("5.00", "750001.60", 750_001, "0.50"),  # at 0.75: 1,000,002 and 0.10 back, for 0.60
+        ("15.00", "1000001.30", 1_000_001, "0.25", "0"),  # at 1.25: 800,001 and 0.05 back, for 0.30
+        ("15.00", "1000002.00", 1_000_002, "0", "0.75"),  # 0.75 back, for none
+        ("5.00", "750001.60", 750_001, "0.50", "0"),  # at 0.75: 1,000,002 and 0.10 back, for 0.60
     ],
 )
-def test_on_the_exchange_a_remedy_is_whole_shares_and_the_refund(price, amount, shares, cash):
+def test_on_the_exchange_a_remedy_is_whole_shares_and_the_refund(price, amount, shares, cash, gain):
     book, fund = mistyped(price, classes=LISTED)
     fund.subscribe("H2", "A", amount, at="2024-03-05 10:00", channel="exchange")
     fund.close_through("2024-03-07")
     put_right(fund)
     fund.close_through("2024-03-12")
-    assert (held(fund)["H2"], fund.as_of().remedies()[0].cash) == (shares, D(cash))
-    assert (navs(fund), fund.as_of().liability()) == ({1}, [])
+    [row] = fund.as_of().remedies()
+    assert (held(fund)["H2"], row.cash, row.compensation) == (shares, D(cash), D(gain))
+    assert navs(fund) == {1}
     assert book.verify(recompute=True)
 
 
@@ -110,8 +111,8 @@ def test_a_conversion_leaves_a_remedy_on_the_exchange_no_fraction():
     fund.close_through("2024-03-08")
     put_right(fund)
     fund.close_through("2024-03-13")
-    # Less the 0.75 that was refunded, which is 1.875 shares at 0.40, and their change
-    assert (held(fund)["H2"], fund.as_of().remedies()[0].cash) == (2_500_002, D("0.25"))
+    [row] = fund.as_of().remedies()  # the half share is 0.20 of the 0.75 refunded, and a whole 0.40
+    assert (held(fund)["H2"], row.cash, row.compensation) == (2_500_003, 0, D("0.15"))
     assert book.verify(recompute=True)
 
 
@@ -258,6 +259,26 @@ def test_a_corrected_rate_corrects_what_was_booked_at_it(lag, wrong):
         assert book.verify(recompute=True)
         pair.append((held(fund), [round(row.nav, 6) for row in fund.as_of().nav()]))
     assert pair[0] == pair[1]
+
+
+def test_under_t2_a_foreign_claim_is_booked_at_its_trade_dates_rate():
+    def fund_at(keyed):
+        terms = {"classes": {"A": {}, "U": {"currency": "USD"}}, "confirm_days": 2}
+        fund = Book.in_memory().open_fund(TERMS | terms, date="2024-03-01")
+        for day in (1, 4, 5, 6, 7, 8, 11):
+            rate = keyed if day == 5 else 7 + D(day) / 10
+            fund.record("rates", [{"date": f"2024-03-{day:02}", "currency": "USD", "rate": rate}])
+        fund.offer("H1", "A", "700000.00", at="2024-03-01 10:00")
+        fund.offer("H2", "U", "100000.00", at="2024-03-01 10:00")
+        fund.establish("2024-03-04")
+        fund.redeem("H2", "U", "400000.00", at="2024-03-05 10:00")
+        fund.close_through("2024-03-11")
+        return fund
+
+    twin, fund = fund_at("7.5"), fund_at("8.5")
+    fund.correct("rates", [{"date": "2024-03-05", "currency": "USD", "rate": "7.5"}], reason="Typo")
+    for ours, theirs in zip(fund.as_of().nav(), twin.as_of().nav(), strict=True):
+        assert abs(ours.net_assets - theirs.net_assets) <= D("0.02")
 
 
 def test_a_leavers_gain_comes_off_what_its_corrected_order_pays():

@@ -282,6 +282,11 @@ class Mistyped(Twin):
             (
                 {key for key in run.refused if key[0] < self.found},
                 answers(run, day=self.found, position=at),
+                {
+                    row.ref  # which may have been waiting then
+                    for row in run.view().confirmations()
+                    if row.status == "rejected" and (row.trade_date or self.found) < self.found
+                },
                 {row.date for row in run.view(MAIN, self.found, at).nav_adjustments()},
             )
             for run, at in self.standpoints()
