@@ -194,6 +194,10 @@ class Work:
         """The same commit, seen from another fund or from the parties."""
         return Work(chain, self.source, self.changes)
 
+    def suppose(self, state: Aggregate, key: str = "") -> None:
+        """In a `scratch`, let an aggregate stand otherwise than it does."""
+        self.changes.states[f"{self.code}/{state.kind_of_stream}/{key}"] = state
+
     def scratch(self) -> "Work":
         """A copy to try something on. Nothing emitted to it is recorded."""
         return Work(self.code, self.source, self.changes.copy())

@@ -2,17 +2,20 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, Self
 
 from fundbook.api.handle import Handle
-from fundbook.domain.core.errors import NotFound
+from fundbook.domain.core.errors import NotFound, Refused
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.queries import Recorded
 from fundbook.domain.core.values import parse
 from fundbook.domain.fund.history import ARITHMETIC, Corrected
 from fundbook.domain.holder.remedies import Case
 from fundbook.domain.rules.audit.correct import Correct
+from fundbook.domain.rules.audit.overruling import is_overruled
 from fundbook.domain.rules.registry.remedies import all_cases
 from fundbook.domain.withdrawals import ActionWithdrawn
 from fundbook.projections.audit import whatif
@@ -66,6 +69,7 @@ class Auditing(Handle):
         date: Date | None = None,
         remedy: Literal["shares", "cash"] | None = None,
         clerical: bool = False,
+        overrule: Iterable[str] = (),
         dry_run: bool = False,
         ref: str | None = None,
         actor: str | None = None,
@@ -75,6 +79,7 @@ class Auditing(Handle):
         `also` gives, by table, further rows of the same correction.
         `date` is the day of discovery, by default the last closed. Unchanged rows are passed over.
         `clerical` makes a mistyped fair value a NAV error where the terms excuse a revised one.
+        `overrule` names orders that were rejected only through a mistake, to be judged anew.
         """
         fields: dict[str, Any] = {
             "table": table,
@@ -83,6 +88,7 @@ class Auditing(Handle):
         }
         fields["also"] = {name: [dict(row) for row in more] for name, more in (also or {}).items()}
         keys = [withdraw] if isinstance(withdraw, str) else list(withdraw)
+        fields["overrule"] = [overrule] if isinstance(overrule, str) else list(overrule)
         day = self._state().today if date is None else date
         how = {"withdraw": keys, "date": day, "remedy": remedy, "clerical": clerical}
         command = parse(Correct, fields | how)
@@ -135,7 +141,15 @@ class Auditing(Handle):
         moved = [row.key() for row in correction.inputs() if (row.effective() or through) > through]
         with self._engine.working(self.code) as work:
             known = work.ask(Recorded(correction.table, [*correction.withdrawn, *moved]))
-        clerical = not correction.excused
-        self.correct(
-            correction.table, rows, withdraw=known, reason=correction.reason, clerical=clerical
+        correct = partial(
+            self.correct,
+            correction.table,
+            withdraw=known,
+            reason=correction.reason,
+            clerical=not correction.excused,
         )
+        if overruled := correction.overruled:
+            with suppress(NotFound, Refused):  # its bar may still run on the fork's day
+                correct(rows, overrule=overruled)
+                return
+        correct([row for row in rows if not is_overruled(row.get("ref", ""), overruled)])

@@ -71,6 +71,7 @@ def _read(
 @click.option("--reason", required=True, help="Why; it is recorded.")
 @click.option("--table", help="What FILE holds, if its header does not tell.")
 @click.option("--withdraw", is_flag=True, help="FILE's rows should never have been recorded.")
+@click.option("--overrule", multiple=True, metavar="REF", help="An order that a mistake rejected.")
 @click.option("--date", type=DATE, help="The day of discovery; by default the last closed.")
 @click.option("--remedy", type=_BY, help="Also make good the orders dealt at a wrong NAV.")
 @click.option("--clerical", is_flag=True, help="A fair value was mistyped, and not revised.")

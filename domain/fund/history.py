@@ -82,6 +82,7 @@ class Corrected(Given, Revision, topic="fund.corrected", term="差错更正"):
     deviations: tuple[Deviation, ...] = ()
     excused: bool = False  # an agreed fair value was revised, which is no NAV error
     continued: bool = False  # the next event is the same correction's, of another table
+    overruled: tuple[str, ...] = ()  # the orders whose rejection it sets aside
 
     def inputs(self) -> Sequence[Row]:
         return [CORRECTABLE[self.table].model_validate(row) for row in self.rows]

@@ -38,6 +38,11 @@ class Spell(NamedTuple):
     since: date
     resumed: date | None = None
 
+    def on(self, day: date) -> str:
+        """As a rejection or a refusal gives it."""
+        cited = f" [{self.clause}]" if self.clause else ""
+        return f"{self.what} suspended on {day}: {self.reason}{cited}"
+
 
 @frozen
 class Suspensions(State):

@@ -66,10 +66,13 @@ def corrections(scope: Scope) -> list[CorrectionRow]:
             withdrawn.discard((event.table, key))
             if row is None:
                 withdrawn.add((event.table, key))
+            before, after = _told(was, row), _told(row, was)
+            if key in event.overruled and was == row:
+                before, after = "status rejected", "status confirmed"
             rows.append(
                 CorrectionRow(
-                    event.number, event.day, event.table, key, _told(was, row), _told(row, was),
-                    event.reason, event.backdated, position, by.recorded_at, by.actor,
+                    event.number, event.day, event.table, key, before, after, event.reason,
+                    event.backdated, position, by.recorded_at, by.actor,
                 )
             )  # fmt: skip
     return rows

@@ -105,7 +105,8 @@ def _covered(work: Work, events: Sequence[SharesMoved]) -> bool:
             if any(shares < 0 for shares in held.values()):
                 return False
         fewer = total(move.shares for event in own for move in event.moves) < 0
-        if fewer and work.get(Holder, holder).freezes(work.fund.today):
+        next_day = work.fund.next_valuation_day() or work.fund.today
+        if fewer and work.get(Holder, holder).freezes(next_day):
             return False
     return True
 

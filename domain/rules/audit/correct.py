@@ -31,6 +31,7 @@ from fundbook.domain.past import stream_since
 from fundbook.domain.rules.audit.by_hand import entry_changes
 from fundbook.domain.rules.audit.expenses import expense_changes
 from fundbook.domain.rules.audit.opening_lots import correct_opening_lots
+from fundbook.domain.rules.audit.overruling import overruled_among, rejected_part
 from fundbook.domain.rules.audit.recorders import recorder
 from fundbook.domain.rules.audit.redeal import correct_orders
 from fundbook.domain.rules.audit.remedy import By, remedy_at_once, unasked
@@ -54,6 +55,7 @@ class Change(NamedTuple):
     right: list[Row]
     wrong: list[Row]
     withdrawn: list[str]
+    overruled: tuple[str, ...] = ()
 
 
 class Correct(Action, do="correct"):
@@ -62,7 +64,8 @@ class Correct(Action, do="correct"):
     `also` gives, by table, further rows of the same correction. `date` is the day of discovery.
     With `remedy`, the orders dealt at a wrong NAV are made good at once, as `remedy-nav-errors`
     would. `clerical` says that a fair value was entered otherwise than agreed, which is a NAV
-    error even where the terms excuse a revised one.
+    error even where the terms excuse a revised one. `overrule` names the orders that were
+    rejected only through a mistake, and are to be judged anew.
     """
 
     table: Code
@@ -72,6 +75,7 @@ class Correct(Action, do="correct"):
     also: dict[Code, tuple[dict[str, Any], ...]] = Field(default_factory=dict)
     remedy: By | None = None
     clerical: bool = False
+    overrule: tuple[Text, ...] = ()
 
     def phase(self) -> Phase:
         rows = (*self.rows, *(row for more in self.also.values() for row in more))
@@ -105,6 +109,10 @@ class Correct(Action, do="correct"):
         """By table, in the order in which a history plays them."""
         if self.table in self.also:
             raise invalid("also", f"{self.table} is given twice")
+        if self.overrule and self.table != Order.table:
+            raise invalid("overrule", "it names orders, so the table must be `orders`")
+        if both := sorted({*self.overrule} & {*self.withdraw}):
+            raise invalid("overrule", f"{both[0]} is also to be withdrawn")
         given = {self.table: self.rows, **self.also}
         tables: dict[str, dict[str, Row]] = {}
         problems: list[Problem] = []
@@ -135,7 +143,8 @@ class Correct(Action, do="correct"):
                 booked += adjustments.values()
                 change = Change(table, list(adjustments), [], [])
             else:
-                change = _change(work, table, rows, self._gone(table))
+                overrule = self.overrule if table == Order.table else ()
+                change = _change(work, table, rows, self._gone(table), overrule)
             if change.right or change.withdrawn:
                 drafts.append(self._draft(work.fund, change, twin.number))
                 self._correct_the_register(work, twins, change)
@@ -165,7 +174,7 @@ class Correct(Action, do="correct"):
             ):
                 if (other := work.on(code)).fund.life.last_closed:
                     twins[code] = Twin(other, max(self.date, other.fund.today), next_number(other))
-            correct_orders(work, twins, wrong, right, self.reason)
+            correct_orders(work, twins, wrong, right, self.reason, change.overruled)
         elif change.table == OpeningLot.table:
             correct_opening_lots(work, twins[work.code], wrong, right)
 
@@ -179,6 +188,7 @@ class Correct(Action, do="correct"):
             table=change.table,
             rows=tuple(row.model_dump(mode="json", exclude_defaults=True) for row in change.right),
             withdrawn=tuple(change.withdrawn),
+            overruled=change.overruled,
             since=min(row.effective() or undated or fund.life.opened for row in rows),
             excused=change.table == AgreedValue.table
             and fund.terms(self.date).nav_errors.excuse_fair_values
@@ -196,9 +206,12 @@ def _ahead(work: Work, table: str, rows: list[Row]) -> list[Row]:
     return [row for row in early if row.key() not in known]
 
 
-def _change(work: Work, table: str, rows: list[Row], withdraw: Sequence[str]) -> Change:
+def _change(
+    work: Work, table: str, rows: list[Row], withdraw: Sequence[str], overrule: Sequence[str]
+) -> Change:
     model, earlier = model_of(table), work.ask(Past(Corrected))
-    named = [*withdraw, *(row.key() for row in rows)]
+    given = {row.key() for row in rows}
+    named = sorted({*withdraw, *overrule, *given})
     if model in CARRIERS:
         stream = stream_since(work, work.fund.today, {table: named})
         standing = [x for event in as_now_known(stream) for x in rows_of(event) if x.table == table]
@@ -208,12 +221,16 @@ def _change(work: Work, table: str, rows: list[Row], withdraw: Sequence[str]) ->
         standing = as_corrected(model, first, earlier)
     held = {row.key(): row for row in standing}
     gone = {key for each in earlier if each.table == table for key in each.withdrawn}
-    if unknown := [key for key in withdraw if key not in held and key not in gone]:
+    if unknown := sorted(({*withdraw} - gone | {*overrule} - given) - held.keys()):
         raise NotFound("no-such-row", f"{table} has no row {', '.join(unknown)}")
     fresh = [row for row in rows if held.get(row.key()) != row]
+    for key in sorted({*overrule} - {row.key() for row in fresh}):
+        part = rejected_part(work, cast(Order, held[key]))
+        fresh += [part] if part and part not in fresh else []
     withdrawn = [key for key in dict.fromkeys(withdraw) if key in held]
     keys = (*withdrawn, *(row.key() for row in fresh))
-    return Change(table, fresh, [held[key] for key in keys if key in held], withdrawn)
+    overruled = overruled_among(work, {*keys} - {*withdrawn}, overrule) if model is Order else ()
+    return Change(table, fresh, [held[key] for key in keys if key in held], withdrawn, overruled)
 
 
 def model_of(table: str) -> type[Row]:

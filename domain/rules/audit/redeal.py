@@ -4,11 +4,13 @@ If a dividend, a conversion, a side pocket or a later sale has counted on the wr
 register stands and the difference is a finding, which the remedy settles with all that it earned.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple, cast
+
+from attrs import evolve
 
 from fundbook.domain.commands import about
 from fundbook.domain.core import accounts as acc
@@ -20,6 +22,7 @@ from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.history import Corrected
 from fundbook.domain.fund.navs import ClassNav
+from fundbook.domain.fund.suspensions import Suspensions
 from fundbook.domain.fund.unbooked import ClassFlow, flows
 from fundbook.domain.holder.events import (
     Converted,
@@ -30,6 +33,7 @@ from fundbook.domain.holder.events import (
     OrderCancelled,
     OrderMoved,
     OrderQueued,
+    OrderRejected,
     OrderReplaced,
     Redeemed,
     SharesMoved,
@@ -41,6 +45,7 @@ from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.audit.backdating import backdated
 from fundbook.domain.rules.audit.methods import restore_methods
 from fundbook.domain.rules.audit.misdealt import holder_stream
+from fundbook.domain.rules.audit.overruling import lift_bars, rejection_of, was_counted
 from fundbook.domain.rules.audit.twin import Twin
 from fundbook.domain.rules.audit.unconfirmed import (
     awaited_on,
@@ -83,14 +88,20 @@ class Side(NamedTuple):
 
 
 def correct_orders(
-    work: Work, twins: Mapping[str, Twin], wrong: Sequence[Order], right: Sequence[Order], why: str
+    work: Work,
+    twins: Mapping[str, Twin],
+    wrong: Sequence[Order],
+    right: Sequence[Order],
+    why: str,
+    overruled: Collection[str],
 ) -> None:
     """`twins` are by fund: this one's, and that of each fund into which the orders switch."""
     was, now = {x.ref: x for x in wrong}, {x.ref: x for x in right}
     before = {x: (_awaited(work.on(x)), counted_unconfirmed(work.on(x))) for x in twins}
     for order in sorted((was | now).values(), key=Order.received):
         with about(order):
-            _correct(work, twins, was.get(order.ref), now.get(order.ref), why)
+            rejection = rejection_of(work, order, overruled)
+            _correct(work, twins, was.get(order.ref), now.get(order.ref), why, rejection)
     restore_methods(work, (*wrong, *right))
     for code, (flowing, counted) in before.items():
         each, twin = _as_remedied(work.on(code)), twins[code]
@@ -112,7 +123,12 @@ def _as_remedied(work: Work) -> Work:
 
 
 def _correct(
-    work: Work, twins: Mapping[str, Twin], wrong: Order | None, right: Order | None, why: str
+    work: Work,
+    twins: Mapping[str, Twin],
+    wrong: Order | None,
+    right: Order | None,
+    why: str,
+    overruled: OrderRejected | None,
 ) -> None:
     """With no `wrong` the order comes late, and with no `right` it is withdrawn."""
     sides = [side.undone() for side in _as_dealt(work, wrong)] if wrong else []
@@ -124,7 +140,9 @@ def _correct(
         dealt_on, rejection = admit(work, right, late=True)
         if rejection and not (rejection.code == "offering-ended" and _established(work, right)):
             raise _refusal(work, right, rejection.reason)
-        sides += _dealt_again(work, right, dealt_on)
+        sides += (again := _dealt_again(work, right, dealt_on, overruled))
+        if overruled and again and sides == again:
+            _uncount(work, twins[work.code], again[0], overruled)
     moved = OrderMoved(day=order.date, holder=order.holder, order=order, trade_date=dealt_on)
     _record(work, twins[work.code], [x for x in sides if x.fund == work.code], order.ref, [moved])
     if not right:
@@ -136,6 +154,14 @@ def _correct(
         )
     for code in sorted({side.fund for side in sides} - {work.code}):
         _correct_arrivals(work.on(code), twins[code], [x for x in sides if x.fund == code])
+
+
+def _uncount(work: Work, twin: Twin, side: Side, rejection: OrderRejected) -> None:
+    """A close that counted the order before it was rejected must not count it twice."""
+    for flow in flows(side.answer.trade_date or side.answer.day, side.entries):
+        for day in awaited_on(work.fund, flow.trade_date, side.answer.day):
+            if was_counted(work, rejection, flow, day):
+                twin.waiting[day].flows.append(flow.reversed())
 
 
 def _correct_arrivals(work: Work, twin: Twin, sides: Sequence[Side]) -> None:
@@ -212,7 +238,9 @@ def _as_dealt(work: Work, order: Order) -> Iterable[Side]:
         if not answer.trade_date:
             yield _offered(work, order, answer)
             continue
-        dealing = DealingDay(work, answer.day, answer.trade_date, answer.day)
+        then = work.scratch()  # in which no suspension stops what was dealt in spite of it
+        then.suppose(evolve(work.fund, suspensions=Suspensions()))
+        dealing = DealingDay(then, answer.day, answer.trade_date, answer.day)
         if isinstance(answer, Redeemed):
             dealing.sold(order, answer)
         else:
@@ -230,7 +258,9 @@ def _arrival(other: Work, source: str, leaving: OrderAnswered) -> Order:
     return [e.order for e in stream if isinstance(e, OrderArrived) and e.order.ref == ref][-1]
 
 
-def _dealt_again(work: Work, order: Order, dealt_on: date | None) -> list[Side]:
+def _dealt_again(
+    work: Work, order: Order, dealt_on: date | None, overruled: OrderRejected | None
+) -> list[Side]:
     """Its confirmation, on the holder's account as it then stood, unless that is still to come."""
     fund = work.fund
     if dealt_on is None:
@@ -244,9 +274,9 @@ def _dealt_again(work: Work, order: Order, dealt_on: date | None) -> list[Side]:
     if not (day := confirmed_on(work, dealt_on)):
         return []
     then, earlier = work.scratch(), _account_before(work, order, day)
-    then.changes.states[f"{work.code}/holder/{order.holder}"] = reduce(
-        Holder.apply, earlier, Holder()
-    )
+    then.suppose(reduce(Holder.apply, earlier, Holder()), order.holder)
+    for each in filter(None, (work.code, order.into_fund)):
+        lift_bars(then.on(each), work.on(each), dealt_on, overruled)
     dealing = DealingDay(then, day, dealt_on, day)
     dealing.beside(answer for answers in _standing(earlier).values() for answer in answers)
     if code := order.into_fund:

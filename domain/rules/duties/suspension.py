@@ -24,8 +24,7 @@ def suspended(fund: Fund, what: What, day: date) -> str | None:
     stops = (what, "valuation") if what in ("subscriptions", "redemptions") else (what,)
     for spell in fund.suspensions.spells:
         if spell.what in stops and spell.since <= day < (spell.resumed or date.max):
-            cited = f" [{spell.clause}]" if spell.clause else ""
-            return f"{spell.what} suspended on {day}: {spell.reason}{cited}"
+            return spell.on(day)
     return None
 
 

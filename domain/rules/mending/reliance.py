@@ -6,6 +6,7 @@ only while nothing but market data has been recorded since.
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import accumulate
 from types import UnionType
 
 from fundbook.domain.core import accounts as acc
@@ -80,19 +81,28 @@ from fundbook.domain.fund.valuation import Valued
 from fundbook.domain.holder.events import (
     AccountClosed,
     AccountDescribed,
+    AccountReopened,
     ChannelChanged,
+    FreezeAdjusted,
     Frozen,
     HolderEvent,
     LotsTakenOn,
     MethodChosen,
     OfferingConfirmed,
     OrderCancelled,
+    OrderMoved,
+    OrderPlaced,
     OrderQueued,
+    OrderRejected,
+    OrderReplaced,
+    Redeemed,
     Registered,
+    Subscribed,
     Transferred,
     Unfrozen,
 )
-from fundbook.domain.holder.remedies import Remedied
+from fundbook.domain.holder.payments import Entitled, IncomeSettled, Reinvested
+from fundbook.domain.holder.remedies import Misdealt, Remedied
 from fundbook.domain.manager.events import InstructionConfirmed, InstructionSent, SignersAuthorised
 from fundbook.domain.meeting import (
     MeetingCancelled,
@@ -152,6 +162,13 @@ _BY_THE_REGISTER = (
 )  # fmt: skip
 
 
+_OF_NO_ACTION = (
+    Valued, Dealt, NavAdjusted, DividendAllotted, IncomeCarried, SharesConverted, RegisterFixed,
+    OrderQueued, OrderRejected, OrderReplaced, Subscribed, Redeemed, MethodChosen, Entitled,
+    Reinvested, IncomeSettled, FreezeAdjusted, Misdealt,
+)  # fmt: skip
+
+
 def why_final(events: Sequence[Event]) -> str | None:
     """Why an action with these events can never be withdrawn, and what to do instead."""
     paid = any(isinstance(each, Settled) and each.amount < 0 for each in events)
@@ -159,9 +176,40 @@ def why_final(events: Sequence[Event]) -> str | None:
     return _first(_FINAL, events) or (_PAID if paid and not own_accounts else None)
 
 
-def instead(events: Sequence[Event]) -> str | None:
-    """What undoes the effect of these events from now on, if anything does."""
-    return _first(_INSTEAD, events)
+def instead(events: Sequence[Event], since: Sequence[Event], day: date) -> str | None:
+    """What undoes the effect of these events from `day` on, as far as nothing `since` has."""
+    standing = [event for event in events if not _is_undone(event, since, day)]
+    overrule = "`correct` with `overrule` any order that it rejected"
+    steps = _first(_INSTEAD, standing), overrule if any(map(_bars_orders, events)) else None
+    return ", and then ".join(filter(None, steps)) or None
+
+
+def can_go_first(later: Event) -> bool:
+    """Whether it could be withdrawn in its turn. Orders and what a close does cannot."""
+    rows = isinstance(later, Given) and not isinstance(later, TradesRecorded)
+    return not (rows or isinstance(later, _OF_NO_ACTION) or why_final([later]))
+
+
+def _bars_orders(event: Event) -> bool:
+    suspends = isinstance(event, Suspended) and bears_on_orders_from(event) is not None
+    return suspends or isinstance(event, Frozen | AccountClosed)
+
+
+def _is_undone(event: Event, since: Sequence[Event], day: date) -> bool:
+    match event:
+        case Suspended() | Resumed():
+            spells = (x for x in since if _same(x, event, Suspended | Resumed, "what", "cause"))
+            return any(type(x) is not type(event) for x in spells)
+        case Frozen():
+            lifted = (x for x in since if isinstance(x, Unfrozen) and x.holder == event.holder)
+            cases = {each.freeze.case for each in lifted}
+            return event.freeze.case in cases or not event.freeze.binds(day)
+        case AccountClosed() | AccountReopened():
+            return any(_same(x, event, AccountClosed | AccountReopened, "holder") for x in since)
+        case Receipt():
+            own = [x for x in since if isinstance(x, Receipt) and x.pocket == event.pocket]
+            return any(depth < 0 for depth in accumulate(-1 if x.reversed_for else 1 for x in own))
+    return False
 
 
 def _first(
@@ -244,9 +292,16 @@ def _dealing(later: Event, event: Event) -> bool | None:
             return heeded or _same(later, event, Suspended | Resumed, "what")
         case OrderQueued() | OrderCancelled():
             return _closes(later, event.trade_date or event.day) or _in_account(later, event)
+        case Frozen() | AccountClosed() if _deals_nothing(later):
+            return False
         case Registered() | LotsTakenOn() | OfferingConfirmed() | MethodChosen():
             return isinstance(later, _BY_THE_REGISTER) or _in_account(later, event)
     return None
+
+
+def _deals_nothing(event: Event) -> bool:
+    unmet = isinstance(event, OrderRejected | OrderCancelled | OrderReplaced) and not event.moves
+    return unmet or type(event) in (OrderPlaced, OrderMoved)
 
 
 def _in_account(later: Event, event: HolderEvent) -> bool:

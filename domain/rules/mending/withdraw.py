@@ -9,14 +9,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import chain
 from typing import Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from fundbook.domain.commands import Action, Phase
 from fundbook.domain.core import accounts as acc
-from fundbook.domain.core.calendar import DAY
 from fundbook.domain.core.errors import NotFound, Refused
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.money import ZERO
@@ -44,13 +42,13 @@ from fundbook.domain.fund.securities import Trade
 from fundbook.domain.fund.succession import NominationWithdrawn
 from fundbook.domain.holder.events import SharesMoved
 from fundbook.domain.holder.holder import Holder
-from fundbook.domain.holder.queries import Queued, SwitchesInto
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.dealing.orders import pending_orders
 from fundbook.domain.rules.lifecycle.calendars import AmendCalendar, recount, update_calendars
 from fundbook.domain.rules.mending.calling_off import call_off
+from fundbook.domain.rules.mending.heeded import heeded
 from fundbook.domain.rules.mending.reliance import (
-    bears_on_orders_from,
+    can_go_first,
     instead,
     rests_on,
     why_final,
@@ -109,12 +107,19 @@ class Withdraw(Action, do="withdraw"):
         events = _own_events(done)
         if why := why_final(events) or _why_no_action(done):
             raise Refused("not-withdrawable", f"{done.name} cannot be withdrawn: {why}")
-        _require_no_orders_dealt(work, done, events)
-        resting = (x for x, own in _later(work, done, events) if any(rests_on(x, e) for e in own))
-        if (later := next(resting, None)) is None:
+        later = list(_later(work, done, events))
+        resting = [x for x, own in later if any(rests_on(x, e) for e in own)]
+        dealt = next((why for event in events for why in heeded(work, event)), None)
+        if not (resting or dealt):
             self._strike_out(work, done, events)
-        elif not self._call_off(work, events, chain([later], resting)):
-            raise _relied_on(done, events, later)
+        elif dealt or not self._call_off(work, events, resting):
+            since = [x for x, _ in reversed(later)]
+            first = not dealt and all(_goes_first(work, x) for x in resting)
+            ways = ["withdraw that first"] if first else []
+            ways += filter(None, [instead(events, since, self.date)])
+            way = ", or ".join(ways) or "it stands"
+            message = f"{done.name} cannot be withdrawn: {dealt or _resting(resting[0])}; {way}"
+            raise Refused("relied-on", message)
 
     def _call_off(self, work: Work, events: Sequence[Event], resting: Iterable[Event]) -> bool:
         """A nomination that stands after its withdrawal is another action's."""
@@ -173,23 +178,14 @@ def _why_no_action(done: Done) -> str | None:
     return None
 
 
-def _require_no_orders_dealt(work: Work, done: Done, events: Sequence[Event]) -> None:
-    closed = work.fund.life.last_closed or date.min
-    for since in filter(None, map(bears_on_orders_from, events)):
-        own, switches = work.ask(Queued(since - DAY, closed)), work.ask(SwitchesInto(since, closed))
-        if own or switches:
-            message = f"orders have been dealt on it; {instead(events)}"
-            raise Refused("relied-on", f"{done.name} cannot be withdrawn: {message}")
+def _goes_first(work: Work, later: Event) -> bool:
+    return can_go_first(later) and not any(heeded(work, later))
 
 
-def _relied_on(done: Done, events: Sequence[Event], later: Event) -> Refused:
-    ways = ["withdraw that first"] if why_final([later]) is None else []
+def _resting(later: Event) -> str:
     if isinstance(later, DayClosed | NavPublished):
-        what = f"{later.day} has been closed on it"
-    else:
-        what = f"{later.topic.partition('.')[2]} ({later.term}) of {later.day} rests on it"
-    way = ", or ".join([*ways, *filter(None, [instead(events)])]) or "it stands"
-    return Refused("relied-on", f"{done.name} cannot be withdrawn: {what}; {way}")
+        return f"{later.day} has been closed on it"
+    return f"{later.topic.partition('.')[2]} ({later.term}) of {later.day} rests on it"
 
 
 def _later(

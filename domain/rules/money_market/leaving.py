@@ -102,12 +102,12 @@ def leavers(work: Work, day: date, rules: MoneyMarketTerms) -> Leavers:
     refs = [(e.holder, e.ref, e.trade_date) for e in work.emitted(Redeemed)]
     refs += [(e.holder, e.order.ref, e.day) for e in work.emitted(OrderQueued)]
     spread = {
-        who: on or day for who, ref, on in refs if _is_last(who, ref)
+        who: on or day for who, ref, on in refs if ends_service(who, ref)
     }  # by a large redemption
     for who, ended in (spread | notices).items():
         holder = work.get(Holder, who)
         unanswered = who in notices and calendar.shift(ended, 1) > day
-        if unanswered or any(_is_last(who, ref) for ref in holder.pending):
+        if unanswered or any(ends_service(who, ref) for ref in holder.pending):
             found.going[who] = ended
         elif not (holder.lots or holder.is_frozen(day)):
             found.gone[who] = ended
@@ -117,7 +117,7 @@ def leavers(work: Work, day: date, rules: MoneyMarketTerms) -> Leavers:
     return found
 
 
-def _is_last(holder: str, ref: str) -> bool:
+def ends_service(holder: str, ref: str) -> bool:
     return ref.startswith(f"{_REF}-{holder}-")
 
 

@@ -4,8 +4,10 @@ Each threshold sets off a duty of the manager's, which stays open for as long as
 """
 
 from datetime import date
+from decimal import Decimal
 
 from fundbook.domain.core.money import ZERO, percent, to_places, total
+from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.shadow_price import _DUTIES, WITHIN, ShadowPriced
 from fundbook.domain.fund.valuation import Valued
 from fundbook.domain.rules.duties.obligations import meet, owe
@@ -13,7 +15,7 @@ from fundbook.domain.rules.duties.suspension import resume, suspend
 from fundbook.domain.terms.money_market import ShadowTerms
 from fundbook.domain.work import Work
 
-_CAUSE = "shadow-price"
+SHADOW_PRICE = "shadow-price"
 _KEYS = {
     "gain": "cure-deviation positive",
     "loss": "cure-deviation negative",
@@ -22,11 +24,22 @@ _KEYS = {
 }
 
 
+def _gaps(valued: Valued) -> list[Decimal]:
+    return [mark.shadow - mark.value for mark in valued.marks if mark.shadow is not None]
+
+
+def deviation_of(fund: Fund, valued: Valued) -> Decimal:
+    net_assets = fund.ledger.net_assets()
+    return total(_gaps(valued)) / net_assets if net_assets > 0 else ZERO
+
+
 def shadow_price(work: Work, valued: Valued, rules: ShadowTerms) -> None:
     fund, day, was = work.fund, valued.day, work.fund.shadow_price
-    gaps = [mark.shadow - mark.value for mark in valued.marks if mark.shadow is not None]
-    net_assets = fund.ledger.net_assets()
-    deviation = total(gaps) / net_assets if net_assets > 0 else ZERO
+    gaps, net_assets, deviation = (
+        _gaps(valued),
+        fund.ledger.net_assets(),
+        deviation_of(fund, valued),
+    )
     beyond = was.days_beyond
     if fund.calendar.is_open(day):
         beyond = beyond + 1 if -deviation > rules.loss_limit else 0
@@ -82,6 +95,6 @@ def _gate_subscriptions(work: Work, day: date, rules: ShadowTerms, *, shut: bool
     if shut:
         why = f"the shadow price is {percent(rules.gain_limit)} or more above amortised cost"
         clause = rules.cite("gain")
-        suspend(work, day, "subscriptions", _CAUSE, since=since, reason=why, clause=clause)
+        suspend(work, day, "subscriptions", SHADOW_PRICE, since=since, reason=why, clause=clause)
     else:
-        resume(work, day, "subscriptions", _CAUSE, since=since)
+        resume(work, day, "subscriptions", SHADOW_PRICE, since=since)

@@ -145,18 +145,13 @@ def test_a_closure_is_withdrawn_with_the_orders_and_dues_that_it_moved(fund):
     assert view.cash() == before["cash"]
 
 
-@pytest.mark.parametrize("ordered", [False, True])
-def test_a_suspension_of_dealing_stands_only_once_an_order_has_met_it(fund, ordered):
+def test_an_order_that_waits_is_dealt_once_its_suspension_is_withdrawn(fund):
     fund.do("suspend", ref="U1", date="2020-03-04", what="subscriptions", reason="Too large")
-    fund.subscribe("H2", "A", "1250.00", at=f"2020-03-0{5 if ordered else 6} 10:00")
+    fund.subscribe("H2", "A", "1250.00", at="2020-03-05 10:00")
     fund.close_through("2020-03-05")
-    if ordered:
-        with pytest.raises(Refused, match="orders have been dealt on it; use `resume`"):
-            withdraw(fund, "U1")
-    else:
-        withdraw(fund, "U1")
+    withdraw(fund, "U1")
     fund.close_through("2020-03-09")
-    assert [row.shares for row in fund.as_of().registry(holder="H2")] == ([] if ordered else [1000])
+    assert [row.shares for row in fund.as_of().registry(holder="H2")] == [1000]
 
 
 def test_a_claim_is_withdrawn_days_later_and_the_holders_get_everything(fund):
