@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import reduce
 
 from fundbook.domain.core import accounts as acc
-from fundbook.domain.core.calendar import DAY, days_after
+from fundbook.domain.core.calendar import DAY
 from fundbook.domain.core.events import EDITION
 from fundbook.domain.core.money import FEN, ONE, ZERO, from_minor, total
 from fundbook.domain.fund.adjustments import NavAdjusted
@@ -20,7 +20,6 @@ from fundbook.domain.fund.dividends import DividendAllotted
 from fundbook.domain.fund.life import FundOpened
 from fundbook.domain.fund.navs import ClassNav
 from fundbook.domain.fund.pockets import PocketOpened
-from fundbook.domain.fund.unbooked import DealingsRestated
 from fundbook.domain.fund.valuation import Valued
 from fundbook.domain.holder.events import AccountClosed, Frozen
 from fundbook.projections.audit.corrections import remedies
@@ -80,7 +79,6 @@ class Tables:
         if self._days:
             self._read_ledger()
             self._read_side_pockets()
-            self._read_corrected_rates()
             self._read_orders()
             self._read_dividends_owed()
             self._read_the_rest()
@@ -124,20 +122,6 @@ class Tables:
                 self._ending(day).set_apart += total(gone)
         for each in events(scope, PocketCaughtUp):
             self._ending(each.day).set_apart += total(asset.value for asset in each.changes)
-
-    def _read_corrected_rates(self) -> None:
-        """What a corrected rate moves before an order is confirmed comes back when it is."""
-        moved = (
-            (each.day, abs(postings[0].amount))
-            for each in events(self._scope, DealingsRestated)
-            for _, postings in each.entries
-            if {posting.account for posting in postings} == {acc.EXCHANGE_GAINS, acc.EQUALISATION}
-        )
-        for first, amount in moved:
-            if (lag := self.terms(first).confirm_days) > 1:
-                for each in days_after(first - DAY, self._calendar.shift(first, lag - 1)):
-                    if each in self.navs:
-                        self._ending(each).doubt += amount
 
     def _orders(self) -> Iterator[ConfirmationRow]:
         """The fund's own, and the switches into it that have not arrived."""

@@ -192,11 +192,11 @@ class Twin:
             if (old.nav, old.rate) != (new.nav, new.rate) and new.nav > 0
         }
         self._navs |= {(day, name): pair for name, pair in changed.items()}
-        foreign: dict[str, Decimal] = defaultdict(Decimal)
+        foreign: dict[tuple[str, date], Decimal] = defaultdict(Decimal)  # by the day it was booked
         for dealt in self._dealt_on(day) if changed else ():
             if dealt.type != "offering" and (name := dealt.answer.moves[-1].share_class) in changed:
                 old, new = changed[name]
-                foreign[name] += dealt.money
+                foreign[name, dealt.answer.day] += dealt.money
                 if old.nav != new.nav:
                     self._price_again(dealt, fund.terms(day), new)
         for key, remedy in self._in_cash:
@@ -213,8 +213,15 @@ class Twin:
                 counted, more = fund.calendar.shift(day, 1), new.rate - old.rate
                 valued = next(filter(fund.is_valuation_day, days_after(day, counted)))
                 paid = self._dividend(day, name)
-                self.waiting[counted].entries += retranslated(name, day, foreign[name] * more)
+                for on in (on for of, on in foreign if of == name):
+                    self._retranslate(name, day, on, fen(foreign[name, on] * more))
                 self.waiting[valued].entries += retranslated(name, day, -paid * more)
+
+    def _retranslate(self, name: str, dealt_on: date, booked_on: date, gain: Decimal) -> None:
+        flow = ClassFlow(dealt_on, name, False, ZERO, gain, ZERO, gain)
+        for day in awaited_on(self._work.fund, dealt_on, booked_on):
+            self.waiting[day].flows.append(flow)
+        self.waiting[booked_on].entries += retranslated(name, dealt_on, gain)
 
     def _divide_again(self, day: date, was: Sequence[ClassNav], now: Sequence[ClassNav]) -> None:
         if self._booked is None:
