@@ -16,6 +16,7 @@ from fundbook.domain.fund.income import (
     IncomeEarned,
     IncomeHeldOver,
 )
+from fundbook.domain.fund.life import DayClosed
 from fundbook.domain.fund.opening_lots import OpeningLot, OpeningLotsRecorded, opening_income
 from fundbook.domain.fund.shadow_price import ShadowPriced
 from fundbook.domain.holder.columns import by_class
@@ -88,8 +89,13 @@ class IncomeRow:
 
 
 def daily(scope: Scope, since: date) -> list[IncomeRow]:
-    """A day's figures are published with the first NAV of that day or a later one."""
-    published = nav.latest(scope.at(date.max))
+    """A day's figures are published with the first NAV of that day or a later one.
+
+    Days off count as soon as that is out. A day whose NAV was withheld shows only from then on.
+    """
+    published, closed = nav.latest(scope), last(scope, DayClosed)
+    if published and closed and published[0].date == closed.event.day:
+        published = nav.latest(scope.at(date.max))
     scope = scope.at(min(scope.as_of, published[0].date if published else date.min))
     return [_row(first, now) for first, now in _versions(scope, since)]
 
