@@ -33,6 +33,7 @@ class Misdealt(HolderEvent, topic="holder.misdealt", term="净值差错影响"):
     loss: Decimal
     due: tuple[Move, ...] = ()  # of a corrected order or opening lot: the moves that it lacks
     refund_short: Decimal = ZERO  # on the exchange, of what buys less than a whole share
+    corrects: str | None = None  # the ref of that order or lot
     fee_short: Decimal = ZERO  # of the distributor's part of a redemption fee
     more_money: Decimal = ZERO  # that a switch brings, once the fund that it left has made it good
     repriced: Decimal = ZERO  # owed because a remedy paid for shares at a NAV since restated

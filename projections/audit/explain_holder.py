@@ -20,7 +20,7 @@ from fundbook.domain.holder.events import (
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.dealing import pricing
 from fundbook.domain.terms.contract import Terms
-from fundbook.projections.audit.corrections import remedies
+from fundbook.projections.audit.corrections import known_cases, remedies
 from fundbook.projections.audit.explanation import Explanation, StepRow
 from fundbook.projections.base import moves
 from fundbook.projections.base.facts import terms_in_force
@@ -91,10 +91,11 @@ def order(scope: Scope, ref: str, stream: Sequence[Event]) -> list[StepRow]:
     own = [at for at, of in given if of == ref and at >= max(corrections, default=0)]
     for at, answer in zip(own, answers, strict=False):
         _answer(told, queued[0].order, answer, at)
+    left = {each.found.ref for each in known_cases(scope) if each.found.corrects == ref}
     for case in remedies(scope, queued[0].order.holder):
         if case.ref == ref:
             working = f"dealt at {case.dealt_nav}, restated as {case.right_nav}: {case.status}"
-        elif case.ref.startswith(f"{ref}, "):  # what a correction of it left to a remedy
+        elif case.ref in left:  # what a correction of it left to a remedy
             working = f"{case.ref}: {case.status}, with {case.shares:,} shares and {case.cash:,}"
         else:
             continue

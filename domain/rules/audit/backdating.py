@@ -54,6 +54,7 @@ def backdated(work: Work, twin: Twin, events: Sequence[M], ref: str) -> list[M]:
                 shares_short=short,
                 loss=fen(short * lot.nav),
                 due=moves,
+                corrects=ref,
             )
             twin.find(found, day if day == work.fund.life.established else None)
             if short < 0 and work.fund.terms(day).money_market:

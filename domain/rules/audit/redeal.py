@@ -40,7 +40,7 @@ from fundbook.domain.holder.events import (
     SwitchedIn,
 )
 from fundbook.domain.holder.holder import Holder
-from fundbook.domain.holder.remedies import Remedied
+from fundbook.domain.holder.remedies import Misdealt, Remedied
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.audit.backdating import backdated
 from fundbook.domain.rules.audit.methods import restore_methods
@@ -300,7 +300,8 @@ def _account_before(work: Work, order: Order, day: date) -> list[Event]:
         and getattr(e, "ref", None) != order.ref
         and not (isinstance(e, Converted) and e.day == day)
     ]
-    remedied = {e.ref.partition(", correction")[0] for e in events if isinstance(e, Remedied)}
+    settled = {e.ref for e in events if isinstance(e, Remedied)}
+    remedied = {e.corrects for e in events if isinstance(e, Misdealt) and e.ref in settled}
     return [
         e.as_meant() if isinstance(e, OrderAnswered) and e.ref not in remedied else e
         for e in events
