@@ -11,7 +11,7 @@ from fundbook.projections.base.projection import Scope
 
 @dataclass(frozen=True, slots=True)
 class FrozenMoneyRow:
-    """`type` is `dividend`, `side-pocket` or `pay-out`. It would have been paid on `date`."""
+    """`type` is `dividend`, `side-pocket`, `pay-out` or `remedy`. It was due on `date`."""
 
     date: dt.date
     holder: str

@@ -184,6 +184,7 @@ CODES = {
     "set-apart": "转入侧袋",
     "shares cancelled": "份额注销",
     "side pocket paid": "侧袋支付",
+    "remedy": "差错补偿",
     "side-pocket": "侧袋账户",
     "small": "金额过小",
     "sold": "变现",

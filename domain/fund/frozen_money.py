@@ -15,11 +15,11 @@ FROZEN = "frozen"
 
 
 class ClassPayment(NamedTuple):
-    source: Literal["dividend", "side-pocket", "pay-out"]
+    source: Literal["dividend", "side-pocket", "pay-out", "remedy"]
     due: date
     share_class: str
     currency: str
-    number: int = 0  # of the round or the instalment
+    number: int = 0  # of the round, the instalment or the correction
     pocket: str | None = None
     channel: str | None = None  # where it is only for the shares held there
 

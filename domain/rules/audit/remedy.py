@@ -28,6 +28,7 @@ from fundbook.domain.rules.audit.pockets import mend_registers, weigh_again
 from fundbook.domain.rules.audit.switches import follow_switches, switches
 from fundbook.domain.rules.dealing.capital import issue
 from fundbook.domain.rules.money_market.carry import is_carry_day
+from fundbook.domain.rules.registry.frozen_money import withhold_remedies
 from fundbook.domain.rules.registry.remedies import all_cases, outstanding
 from fundbook.domain.rules.valuation.currencies import class_rate
 from fundbook.domain.rules.valuation.value import strike
@@ -67,6 +68,7 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
             by_class[case.found.lot.share_class][case.found.holder].append(case)
         into = switches(work, waiting) if follow and self.by == "shares" else {}
         navs = {nav.share_class: nav for nav in strike(fund, fund.today)} | dict(fund.navs.classes)
+        remedies: list[Remedied] = []
         booked, owed = tuple[Entry, ...](), defaultdict[date, Decimal](Decimal)
         for name, holders in sorted(by_class.items()):
             nav = navs[name]._replace(rate=class_rate(fund, name, fund.today))
@@ -80,6 +82,7 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
                 work.emit(remedy)
                 owed[remedy.trade_date] += amount
             booked += self._entries(fund, nav, made, total(paid))
+            remedies += made
         weigh_again(work, self.date, min(case.found.trade_date for case in waiting))
         parts = borne(work, owed, self.custodian_share)
         work.emit(
@@ -91,6 +94,7 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
                 corrections=max(case.found.correction for case in all_cases(work)),
             )
         )
+        withhold_remedies(work, self.date, remedies)
         collect(work, self.date, parts)
         track(work, self.date)
         for other, day in follow_switches(work, self.date, into.values()):

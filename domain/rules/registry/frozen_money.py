@@ -3,13 +3,14 @@
 It is the holder's from the day it was due, so it is no part of the net assets or of a later round.
 """
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from fundbook.domain.core import accounts as acc
-from fundbook.domain.core.ledger import Posting, entries
-from fundbook.domain.core.money import fen, split, total
+from fundbook.domain.core.ledger import Posting, entries, money
+from fundbook.domain.core.money import ONE, ZERO, fen, split, total
 from fundbook.domain.fund.frozen_money import (
     FROZEN,
     ClassPayment,
@@ -18,10 +19,15 @@ from fundbook.domain.fund.frozen_money import (
     MoneyWithheld,
 )
 from fundbook.domain.fund.pockets import InstalmentPaid
+from fundbook.domain.holder.events import Freeze
+from fundbook.domain.holder.holder import Holder
 from fundbook.domain.holder.payments import HolderPaidOut, PocketHolderPaid
+from fundbook.domain.holder.remedies import Remedied
 from fundbook.domain.rules.cash.payments import pay
 from fundbook.domain.rules.dealing.freezes import frozen_shares
 from fundbook.domain.rules.dealing.register import freezes
+from fundbook.domain.rules.registry.remedies import all_cases
+from fundbook.domain.rules.valuation.currencies import class_rate
 from fundbook.domain.work import Work
 
 
@@ -37,21 +43,66 @@ def withhold(
 
     It comes out of this `part` of 应付利润, or with none stays in its pocket.
     """
-    sums: list[FrozenSum] = []
+    sums = list(_frozen(freezes(work, day), payment, shares, amounts))
     kept: dict[str, Decimal] = {}
-    for holder, binding in sorted(freezes(work, day).items()):
-        if amounts.get(holder):
-            own = shares[holder]
-            held = frozen_shares(binding, payment.share_class, payment.channel, own)
-            parts = split(amounts[holder], held | {"": own - total(held.values())})
-            sums += (FrozenSum(holder, c, own, parts[c], payment) for c in held if parts[c])
-            kept[holder] = total(parts[case] for case in held)
+    for each in sums:
+        kept[each.holder] = kept.get(each.holder, ZERO) + each.amount
     if sums:
         owed = _of(work, payment.currency, part, total(kept.values())) if part else None
-        moved = (owed.reversed(), owed._replace(part=FROZEN)) if owed else ()
-        booked = entries("Money of frozen shares withheld", *moved)
-        work.emit(MoneyWithheld(day=day, sums=tuple(sums), entries=booked))
+        _keep(work, day, sums, owed)
     return kept
+
+
+def withhold_remedies(work: Work, day: date, remedies: Sequence[Remedied]) -> None:
+    """The cash of remedies that have just been booked goes with each holder's shares of the class.
+
+    Only a freeze of the account holds what is for shares that were redeemed.
+    """
+    fund, binding, cases = work.fund, freezes(work, day), all_cases(work)
+    sales = {case.found.key for case in cases if case.found.type == "redeem"}
+    made: dict[tuple[str, str], list[Remedied]] = defaultdict(list)
+    for each in (x for x in remedies if x.holder in binding):
+        made[each.share_class, each.holder].append(each)
+    due, number = fund.calendar.on_or_after(day), max(case.found.correction for case in cases)
+    for (name, holder), own in sorted(made.items()):
+        cash, shares = total(each.cash for each in own), work.get(Holder, holder).shares(name)
+        sold = total(x.cash for x in own if (holder, x.ref, x.trade_date, name) in sales)
+        sold = min(max(sold, ZERO), cash) if shares else cash
+        payment = ClassPayment("remedy", due, name, fund.terms(day).currency_of(name), number)
+        parts = ((shares, cash - sold), (ZERO, sold)) if cash > 0 else ()
+        if sums := [
+            x for on, n in parts for x in _frozen(binding, payment, {holder: on}, {holder: n})
+        ]:
+            kept, rate = total(each.amount for each in sums), class_rate(fund, name, fund.today)
+            _keep(
+                work,
+                day,
+                sums,
+                money(acc.REDEMPTIONS_PAYABLE, -kept, payment.currency, str(due), rate),
+            )
+
+
+def _frozen(
+    binding: Mapping[str, Sequence[Freeze]],
+    payment: ClassPayment,
+    shares: Mapping[str, Decimal],
+    amounts: Mapping[str, Decimal],
+) -> Iterator[FrozenSum]:
+    for holder in (each for each in sorted(binding) if amounts.get(each)):
+        own, on = shares[holder], binding[holder]
+        if not own:
+            on = [freeze for freeze in on if not freeze.share_class]
+        held = frozen_shares(on, payment.share_class, payment.channel, own or ONE)
+        parts = split(amounts[holder], held | {"": (own or ONE) - total(held.values())})
+        yield from (FrozenSum(holder, c, own, parts[c], payment) for c in held if parts[c])
+
+
+def _keep(work: Work, day: date, sums: Sequence[FrozenSum], owed: Posting | None) -> None:
+    moved = (
+        (owed.reversed(), owed._replace(account=acc.DIVIDENDS_PAYABLE, part=FROZEN)) if owed else ()
+    )
+    booked = entries("Money of frozen shares withheld", *moved)
+    work.emit(MoneyWithheld(day=day, sums=tuple(sums), entries=booked))
 
 
 def release_frozen_money(work: Work, day: date) -> None:
@@ -73,8 +124,9 @@ def _release(work: Work, day: date, held: FrozenSum) -> None:
         work.emit(MoneyReleased(day=day, sum=held))
         work.emit(InstalmentPaid(day=day, pocket=pocket, number=last, costs={}, classes=classes))
         work.emit(PocketHolderPaid.model_validate(own | {"pocket": pocket, "number": number}))
-    elif source == "dividend":  # it is then paid as any dividend is
-        payable = kept._replace(part=str(max(due, day)))
+    elif source != "pay-out":  # it is then paid as any other is
+        account = acc.REDEMPTIONS_PAYABLE if source == "remedy" else kept.account
+        payable = kept._replace(account=account, part=str(max(due, day)))
         booked = entries("Money of frozen shares released", kept.reversed(), payable)
         work.emit(MoneyReleased(day=day, sum=held, entries=booked))
     elif pay(work, day, "liquidation", f"class {name}", [kept], currency):

@@ -106,3 +106,68 @@ def test_a_dividend_on_frozen_shares_on_the_exchange_waits_in_the_fund(book):
     fund.close_day("2020-03-10")
     assert (paid()[0], left(fund)) == ((10000, "2020-03-10"), {"1002": 1000000})
     assert fund.as_of().nav()[-1].nav == D("1.0000")
+
+
+def remedied(book, order, **frozen):
+    """H2 has 400,000 shares, and deals on 4 March at a wrong NAV. The right one is 1.0000."""
+    fund = running(TWO, book=book)
+    fund.describe_security("600000")
+    fund.buy("600000", 50_000, "10.00", date="2020-03-03")
+    method, size, wrong = order
+    getattr(fund, method)("H2", "A", size, at="2020-03-04 10:00")
+    for day, price in ((3, "10.00"), (4, wrong), (5, "10.00"), (6, "10.00"), (9, "10.00")):
+        fund.price(f"2020-03-0{day}", {"600000": price})
+    fund.close_through("2020-03-05")
+    freeze(fund, "2020-03-06", **frozen)
+    right = {"date": "2020-03-04", "security": "600000", "price": "10.00"}
+    fund.correct("prices", [right], reason="Mistyped", remedy="cash")
+    return fund
+
+
+BOUGHT = "subscribe", "125000.00", "15.00"  # 100,000 shares at 1.2500, which is 25,000 too few
+SOLD, LEFT = (("redeem", shares, "8.00") for shares in (100_000, 400_000))  # at 0.9000
+SOME = {"share_class": "A", "shares": 100_000}
+
+
+@pytest.mark.parametrize(
+    ("order", "frozen", "kept", "bank"),
+    [
+        (BOUGHT, {}, 25_000, 600_000),
+        (BOUGHT, SOME, 5_000, 600_000),  # a fifth of its 500,000 shares
+        (SOLD, {}, 10_000, 400_000),
+        (SOLD, SOME, 0, 400_000),
+        (LEFT, {}, 40_000, 100_000),
+    ],
+)
+def test_a_remedys_cash_is_kept_back_until_the_freeze_ends(book, order, frozen, kept, bank):
+    fund = remedied(book, order, **frozen)
+    fund.close_through("2020-03-09")
+    assert held(fund) == ({"C1": kept} if kept else {})
+    assert fund.as_of().nav()[-1].nav == 1
+    fund.record(
+        "prices",
+        [
+            {"date": f"2020-03-{n}", "security": "600000", "price": 10}
+            for n in range(10, 21)
+            if n not in (14, 15)
+        ],
+    )
+    fund.close_through("2020-03-19")
+    assert left(fund)["1002"] == bank + kept
+    fund.do("unfreeze", date="2020-03-20", holder="H2", case="C1")
+    fund.close_day("2020-03-20")
+    assert (held(fund), left(fund)) == ({}, {"1002": bank, "1102": 500_000})
+
+
+def test_a_remedy_that_is_frozen_outlasts_a_pay_out_and_is_paid_after_it(book):
+    fund = remedied(book, LEFT)
+    fund.sell("600000", 50_000, "10.00", date="2020-03-06")
+    fund.do("terminate", date="2020-03-09", reason="contract")
+    fund.close_through(day := "2020-03-16")
+    fund.do("form-liquidation-team", date=day)
+    fund.do("file-liquidation-report", date=day, auditor="auditor", counsel="counsel")
+    fund.do("pay-out", date=day)
+    assert (payouts(fund), held(fund)) == ({"H1": 600_000}, {"C1": 40_000})
+    fund.do("unfreeze", date="2020-03-17", holder="H2", case="C1")
+    fund.do("pay-out", date="2020-03-17")
+    assert (payouts(fund), fund.stage, left(fund)) == ({"H1": 600_000}, "wound-up", {})
