@@ -25,7 +25,7 @@ from fundbook.store.collector import collector_paused
 from fundbook.store.driver import POLL
 from fundbook.store.engine import Engine
 
-DAYS_AT_ONCE = 10
+DAYS_AT_ONCE = 20
 TURN = 2  # seconds of work, after which the day in hand is finished and other writers go first
 
 

@@ -6,6 +6,7 @@ from fundbook.domain.commands import Command
 from fundbook.domain.core.events import TOPICS, Aggregate, State
 from fundbook.domain.core.queries import Committed, PublishedCalendar, Query, Stream, StreamAfter
 from fundbook.domain.fund.fund import Fund
+from fundbook.domain.holder.queries import HolderStreams
 from fundbook.projections.catalogue import ANSWERS
 from fundbook.store.modules import modules
 
@@ -22,7 +23,8 @@ def test_every_named_command_is_listed_once():
 
 
 def test_every_query_has_an_answer():
-    assert set(ANSWERS) | {Stream, StreamAfter, Committed, PublishedCalendar} == defined(Query)
+    of_the_log = {Stream, StreamAfter, HolderStreams, Committed, PublishedCalendar}
+    assert set(ANSWERS) | of_the_log == defined(Query)
 
 
 def test_every_event_belongs_to_a_listed_aggregate():

@@ -6,6 +6,7 @@ from datetime import date
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.smallness import BecameSmall, Recovered, StillSmall
 from fundbook.domain.holder.columns import Column, summed
+from fundbook.domain.holder.events import SharesMoved, Subscribed
 from fundbook.domain.holder.queries import FirstHolders
 from fundbook.domain.rules.dealing.register import own_moves
 from fundbook.domain.rules.duties.obligations import owe
@@ -20,6 +21,12 @@ def small_for(fund: Fund, working_days: int | None, day: date) -> bool:
 
 def _holders(work: Work, enough: int) -> int:
     """How many hold shares after this close: exactly, unless it is `enough` or more."""
+    moved = work.emitted(SharesMoved, blocks=False)
+    if len(moved) >= enough and not work.blocks(SharesMoved):  # a busy day's buyers may settle it
+        buyers = {event.holder for event in moved if type(event) is Subscribed}
+        buyers -= {event.holder for event in moved if type(event) is not Subscribed}
+        if len(buyers) >= enough:
+            return len(buyers)
     limit = enough + enough // 8 + 1
     while True:  # the first few holders nearly always settle it
         held = Column.of(work.ask(FirstHolders(limit)))

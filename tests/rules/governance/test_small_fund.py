@@ -1,5 +1,6 @@
 from datetime import date
 
+import pytest
 from tests.kit import running
 from tests.rules.governance.holders import duties, governed, refused
 
@@ -25,6 +26,15 @@ def test_one_day_with_enough_holders_starts_the_count_again():
     fund.redeem("H3", "A", "100000", at="2020-03-06 10:00")  # and again from the 9th
     fund.close_through("2020-03-12")
     assert warnings(fund) == ["2020-03-11"]
+
+
+@pytest.mark.parametrize(("buyers", "warned"), [(1, ["2020-03-04"]), (8, [])])
+def test_many_orders_are_not_many_holders(buyers, warned):
+    fund = governed({"small_fund": {"holders": 8, "net_assets": 0, "disclose_after": 3}})
+    for number in range(8):
+        fund.subscribe(f"N{number % buyers}", "A", "10.00", at="2020-03-03 10:00")
+    fund.close_through("2020-03-06")
+    assert warnings(fund) == warned
 
 
 def test_a_contract_may_end_by_itself():
