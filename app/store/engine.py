@@ -64,7 +64,7 @@ class Stores:
             stream = f"{chain}/{query.kind}/{query.key}"
             return cast(T, self.repository.history(stream, whole=query.whole))
         if isinstance(query, HolderStreams):
-            return cast(T, self.repository.histories(chain, query.holders))
+            return cast(T, self.repository.histories(chain, query))
         if isinstance(query, StreamAfter):
             return cast(T, self.repository.resumed(chain, query.day))
         if isinstance(query, Committed):

@@ -3,7 +3,7 @@
 The blocks are read from the reports' tables, which find them by holder.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from operator import itemgetter
 
 from attrs import evolve
@@ -12,6 +12,8 @@ from fundbook.domain.core.events import Event
 from fundbook.domain.core.queries import Place, standing
 from fundbook.domain.holder.events import HolderEvent
 from fundbook.domain.holder.holder import Holder
+from fundbook.domain.holder.payments import IncomeReinvested
+from fundbook.domain.holder.queries import HolderStreams
 from fundbook.projections.base import moves, runs
 from fundbook.projections.base.projection import Scope
 from fundbook.projections.base.runs import Among
@@ -34,19 +36,20 @@ def completed(scope: Scope, own: Mapping[str, Holder]) -> Iterator[tuple[str, Ho
 
 def history(log: Log, holder: Place) -> list[Event]:
     """The events that stand, as recorded."""
-    return histories(log, holder.chain, [holder.key])[holder.key]
+    return histories(log, holder.chain, HolderStreams([holder.key]))[holder.key]
 
 
-def histories(log: Log, chain: str, holders: Collection[str]) -> dict[str, list[Event]]:
+def histories(log: Log, chain: str, query: HolderStreams) -> dict[str, list[Event]]:
     """The same for several, opening each block once."""
-    scope, among = Scope(log.database.current, chain), Among.these(holders)
+    scope, among = Scope(log.database.current, chain), Among.these(query.holders)
     found: dict[str, list[tuple[int, Event]]] = {}
-    for holder in holders:
+    for holder in query.holders:
         stream = log.placed(f"{chain}/{Holder.kind_of_stream}/{holder}")
         whole = [(place, codec.decode(stored)) for place, stored in stream]
         stand = set(map(id, standing([event for _, event in whole])))
         found[holder] = [(place, event) for place, event in whole if id(event) in stand]
-    for run in runs.visible(scope, HolderEvent, logged=True):
+    but = None if query.with_income else IncomeReinvested
+    for run in runs.visible(scope, HolderEvent, logged=True, but=but):
         events = list(runs.events_of(scope, run, among))
         place = log.place_of(run.position, run.seq) if events else 0
         for event in events:

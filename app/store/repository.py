@@ -9,6 +9,7 @@ from fundbook.domain.core.queries import Done, Place, Revision, folded, standing
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.navs import NavPublished
 from fundbook.domain.holder.holder import Holder
+from fundbook.domain.holder.queries import HolderStreams
 from fundbook.domain.work import BLOCKS, Changes
 from fundbook.projections.base.projection import Scope
 from fundbook.store import checkpoints, codec, holders, snapshots
@@ -74,8 +75,8 @@ class Repository:
         events = [codec.decode(stored) for stored in self._log.read({stream: 0})]
         return events if whole else standing(events)
 
-    def histories(self, chain: str, names: Collection[str]) -> dict[str, list[Event]]:
-        return holders.histories(self._log, chain, names)
+    def histories(self, chain: str, query: HolderStreams) -> dict[str, list[Event]]:
+        return holders.histories(self._log, chain, query)
 
     def resumed(self, chain: str, day: date) -> list[Event]:
         return checkpoints.resumed(self._log, chain, day)

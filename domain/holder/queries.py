@@ -95,6 +95,7 @@ class HolderStreams(Query[dict[str, list[Event]]]):
     """The `Stream` of each. Neighbours share their blocks, so they are best asked for together."""
 
     holders: Collection[str]
+    with_income: bool = True  # the carry-overs' blocks, of which there may be one for each day
 
 
 @frozen

@@ -128,6 +128,8 @@ class Schedule:
             for rule, days in under.items()
         ]
         self.classes = {rule.share_class for rule in under}
+        self.by_age = any(rule.after_days is not None for rule in under)
+        self.direct = {distributor for rule in under for distributor in rule.direct}
 
     def per_share(self, lot: Move, first: date, last: date) -> Decimal:
         """What comes back on a share of the lot that was held at the closes of this span."""
@@ -186,7 +188,8 @@ class Refunds:
 
     def on_redeeming(self, order: Order, moves: Sequence[Move], trade_date: date) -> Decimal:
         """An order that a correction deals again does not count its own first answer."""
-        others = (e for e in self._moved(order.holder) if getattr(e, "ref", None) != order.ref)
+        moved = self._earners([order.holder]).get(order.holder, ())
+        others = (e for e in moved if getattr(e, "ref", None) != order.ref)
         accounts = self._accounts(others, trade_date, trade_date + DAY)
         return total(_part(accounts, move) for move in moves)
 
@@ -194,21 +197,32 @@ class Refunds:
         self, holder: str, moves: Sequence[Move], day: date, unrecorded: Iterable[SharesMoved]
     ) -> list[Decimal]:
         """For each move. The close of `day` is the recipient's."""
-        accounts = self._accounts([*self._moved(holder), *unrecorded], day, day)
+        moved = self._standing(self._work.ask(Stream("holder", holder)))
+        accounts = self._accounts([*moved, *unrecorded], day, day)
         return [_part(accounts, move) for move in moves]
 
     def on_all(
         self, holders: Sequence[str], share_class: str, day: date
     ) -> Iterator[tuple[str, Decimal]]:
-        """For each holder, on all its shares of the class."""
+        """For each holder that may be due any, on all its shares of the class."""
         for start in range(0, len(holders), SIZE):
-            streams = self._work.ask(HolderStreams(holders[start : start + SIZE]))
-            for holder, events in streams.items():
-                accounts = self._accounts(self._standing(events), day, day + DAY).values()
+            for holder, moved in self._earners(holders[start : start + SIZE]).items():
+                accounts = self._accounts(moved, day, day + DAY).values()
                 yield holder, total(x.earned for x in accounts if x.lot.share_class == share_class)
 
-    def _moved(self, holder: str) -> list[SharesMoved]:
-        return self._standing(self._work.ask(Stream("holder", holder)))
+    def _earners(self, holders: Sequence[str]) -> dict[str, list[SharesMoved]]:
+        """The moves of those that may be due anything. Income is held where it was earned."""
+        if not self._schedule.by_age:
+            brief = self._work.ask(HolderStreams(holders, with_income=False))
+            holders = [who for who, events in brief.items() if any(map(self._earns, events))]
+        streams = self._work.ask(HolderStreams(holders)) if holders else {}
+        return {holder: self._standing(events) for holder, events in streams.items()}
+
+    def _earns(self, event: Event) -> bool:
+        if isinstance(event, Relocated) and any(event.service_refunds or ()):
+            return True
+        moves = event.moves if isinstance(event, SharesMoved) else ()
+        return any(move.distributor in self._schedule.direct for move in moves)
 
     @staticmethod
     def _standing(events: Iterable[Event]) -> list[SharesMoved]:

@@ -7,6 +7,7 @@ from kit import running, terms
 from registrar_kit import MONDAY, answer, cells, lot, priced
 
 from fundbook import Book, InvalidInput
+from fundbook.projections.base import runs
 
 MILLION = 1_000_000
 FEE = {"kind": "sales-service", "class": "A", "rate": "0.365%", "year_days": 365}
@@ -166,6 +167,31 @@ def test_a_money_fund_returns_its_direct_holders_part_of_a_fee_on_the_whole_fund
     fund = running(money_market={}, fees=[fee], dealing=DIRECT)
     fund.subscribe("H", "A", MILLION, at="2020-03-03 10:00", distributor="M01")
     assert redeemed(fund, "H").service_refund == 85
+
+
+def test_what_was_earned_directly_follows_shares_to_a_holder_that_never_held_directly():
+    """The closes of 3 to 6 March."""
+    fund = fund_of(lot("H", MILLION, YOUNG, distributor="M01"), fee=FEE)
+    shares = {"holder": "H", "share_class": "A", "shares": MILLION}
+    fund.close_through("2020-03-06")
+    fund.do(
+        "change-distributor", date="2020-03-09", distributor="M01", to_distributor="X", **shares
+    )
+    fund.close_through("2020-03-09")
+    fund.do("transfer-shares", date="2020-03-10", to="N", reason="donation", **shares)
+    assert redeemed(fund, "N").service_refund == 40
+
+
+@pytest.mark.parametrize(("distributor", "days_read"), [("X01", 0), ("M01", 5)])
+def test_only_a_direct_holders_daily_income_is_read_to_redeem(monkeypatch, distributor, days_read):
+    fund = running(money_market={"carry_over": "daily"}, fees=[FEE], dealing=DIRECT)
+    fund.subscribe("H", "A", MILLION, at="2020-03-03 10:00", distributor=distributor)
+    fund.redeem("H", "A", 1000, at="2020-03-09 10:00")
+    fund.close_through("2020-03-09")
+    read, events_of = set(), runs.events_of
+    monkeypatch.setattr(runs, "events_of", lambda s, run, x: read.add(run) or events_of(s, run, x))
+    fund.close_day("2020-03-10")
+    assert sum(run.name == "holder.income-carried" for run in read) == days_read
 
 
 def test_a_liquidation_returns_it_and_leaves_nothing():
