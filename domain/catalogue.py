@@ -101,13 +101,13 @@ from fundbook.domain.rules.registry.transfers import (
     ChangeDistributor,
     TransferShares,
 )
+from fundbook.domain.rules.side_pocket.mending import RecoverInSidePocket, ReverseInSidePocket
 from fundbook.domain.rules.side_pocket.opening import OpenSidePocket
 from fundbook.domain.rules.side_pocket.realising import (
     ChargeSidePocket,
     PaySidePocket,
     ReceiveInSidePocket,
     ReleaseSidePocketCost,
-    ReverseInSidePocket,
     SellFromSidePocket,
 )
 from fundbook.domain.rules.supervision.duties import AnswerBreach, NotifyBreach, ReportBreach
@@ -210,10 +210,11 @@ COMMANDS: tuple[type[Command], ...] = (
     WithdrawSidePocket,
     SellFromSidePocket,
     ReceiveInSidePocket,
-    ReverseInSidePocket,
     ChargeSidePocket,
     ReleaseSidePocketCost,
     PaySidePocket,
+    ReverseInSidePocket,
+    RecoverInSidePocket,
     # Liquidation
     AdmitClaim,
     ReleaseClaim,

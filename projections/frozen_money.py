@@ -25,13 +25,15 @@ class FrozenMoneyRow:
 
 def frozen_money(scope: Scope, holder: str | None = None) -> list[FrozenMoneyRow]:
     released = {e.sum: max(e.day, e.sum.payment.due) for e in events(scope, MoneyReleased)}
+    withheld = events(scope, MoneyWithheld)
+    replaced = {event.replaces for event in withheld}
     return [
         FrozenMoneyRow(
             of.due, each.holder, each.case, of.source, of.share_class, each.amount, of.currency,
             released.get(each),
         )
-        for event in events(scope, MoneyWithheld)
+        for event in withheld
         for each in event.sums
         for of in [each.payment]
-        if holder in (None, each.holder)
+        if holder in (None, each.holder) and each not in replaced
     ]  # fmt: skip

@@ -535,6 +535,14 @@ class Actions(Handle):
         """A holder gives back `amount` of a gain by an error (返还不当得利), in its class's currency."""
         return self._act("recover-gain", locals())
 
+    def recover_in_side_pocket(
+        self, date: Date, *, pocket: str, by: Literal["holders", "manager"],
+        holder: str | None = None, amount: Exact | None = None, ref: str | None = None,
+        actor: str | None = None,
+    ) -> Receipt:
+        """Bank what a pocket paid too much on an entry since reversed, repaid `by` those named."""
+        return self._act("recover-in-side-pocket", locals())
+
     def recover_pay_out(
         self, date: Date, *, by: Literal["holders", "manager"], ref: str | None = None,
         actor: str | None = None,

@@ -256,6 +256,7 @@ IN_REPORT = {
         "cost": "处置费用",
         "cost-released": "核销费用",
         "received": "收款",
+        "recovered": "追回",
         "reversed": "冲正",
     },
 }

@@ -36,6 +36,7 @@ class FrozenSum(NamedTuple):
 
 class MoneyWithheld(Booked, topic="fund.money-withheld", term="冻结款项留存"):
     sums: tuple[FrozenSum, ...]
+    replaces: FrozenSum | None = None  # that proved too much
 
 
 class MoneyReleased(Booked, topic="fund.money-released", term="冻结款项解付"):
@@ -48,7 +49,7 @@ class FrozenMoney(State):
 
     @on(MoneyWithheld)
     def _withheld(self, event: MoneyWithheld) -> "FrozenMoney":
-        return FrozenMoney((*self.sums, *event.sums))
+        return FrozenMoney((*(each for each in self.sums if each != event.replaces), *event.sums))
 
     @on(MoneyReleased)
     def _released(self, event: MoneyReleased) -> "FrozenMoney":

@@ -8,7 +8,7 @@ again; the pocket's register, sales and payments stand as they happened.
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from attrs import evolve, field, frozen
 from pydantic import Field
@@ -125,6 +125,24 @@ class InstalmentPaid(PocketEvent, topic="fund.side-pocket-paid", term="侧袋账
         return f"Side pocket {self.pocket}, payment {self.number}: {paid}"
 
 
+class OverpaymentRecovered(
+    PocketEvent, topic="fund.side-pocket-recovered", term="侧袋账户多付款项追回"
+):
+    """`credited` is by class and holder, and None where nobody owes or is due anything after it."""
+
+    by: Literal["holders", "manager"]
+    classes: dict[str, Decimal]
+    costs: Decimal  # that were paid with money which the pocket never had
+    credited: dict[str, dict[str, Decimal]] | None
+
+    @property
+    def amount(self) -> Decimal:
+        return total(self.classes.values()) + self.costs
+
+    def describe(self) -> str:
+        return f"Side pocket {self.pocket} recovers {self.amount:,} from the {self.by}"
+
+
 class PocketEnded(PocketEvent, topic="fund.side-pocket-ended", term="终止侧袋机制"):
     unpaid: dict[str, Decimal]  # costs, by payee; the main pocket does not bear them
 
@@ -157,10 +175,12 @@ class Pocket:
     weights: Mapping[str, Decimal] = field(factory=dict)
     gained: Mapping[str, Decimal] = field(factory=dict)  # units, by security
     sold: Mapping[str, Decimal] = field(factory=dict)
-    cash: Decimal = ZERO
+    cash: Decimal = ZERO  # below nil where an entry has been reversed after it was paid out
     owed: Mapping[str, Decimal] = field(factory=dict)
     payments: int = 0
     ended: date | None = None
+    given: Decimal = ZERO  # to its holders, less what has been recovered
+    returned: Mapping[str, Mapping[str, Decimal]] = field(factory=dict)  # while only some have
 
     def held(self) -> dict[str, Asset]:
         """What is left of each asset, at its part of the opening value."""
@@ -179,7 +199,7 @@ class Pocket:
     @property
     def is_open(self) -> bool:
         """A correction or a late recovery can leave something in a pocket that had ended."""
-        return self.ended is None or bool(self.cash or self.held())
+        return self.ended is None or bool(self.cash or self.held() or self.returned)
 
 
 @frozen
@@ -251,8 +271,21 @@ class Pockets(State):
     def _paid(self, event: InstalmentPaid) -> "Pockets":
         was = self.named[event.pocket]
         owed = _added(was.owed, {payee: -paid for payee, paid in event.costs.items()})
-        cash = was.cash - total(event.costs.values()) - total(event.classes.values())
-        return self._with(event, evolve(was, owed=owed, cash=cash, payments=event.number))
+        given = total(event.classes.values())
+        now = evolve(
+            was, cash=was.cash - total(event.costs.values()) - given, given=was.given + given
+        )
+        return self._with(event, evolve(now, owed=owed, payments=event.number, returned={}))
+
+    @on(OverpaymentRecovered)
+    def _recovered(self, event: OverpaymentRecovered) -> "Pockets":
+        was = self.named[event.pocket]
+        more = {
+            c: _added(was.returned.get(c, {}), own) for c, own in (event.credited or {}).items()
+        }
+        returned = {} if event.credited is None else {**was.returned, **more}
+        cash, given = was.cash + event.amount, was.given - total(event.classes.values())
+        return self._with(event, evolve(was, cash=cash, given=given, returned=returned))
 
     @on(PocketEnded)
     def _ended(self, event: PocketEnded) -> "Pockets":

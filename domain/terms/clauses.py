@@ -43,8 +43,8 @@ _CITED = {
     "side_pocket": """announce-side-pocket announce-side-pocket-end announce-side-pocket-sale
         asset-in-use audit-side-pocket audit-side-pocket-end collect-side-pocket
         document-side-pocket file-side-pocket manager-bears no-management-fee no-side-pocket
-        not-agreed nothing-to-pay nothing-to-reverse out-of-order pay-side-pocket pocket-ended
-        pocket-oversold suspend-valuation""",
+        not-agreed nothing-to-pay nothing-to-recover nothing-to-reverse out-of-order overpaid
+        pay-side-pocket pocket-ended pocket-oversold recover-side-pocket suspend-valuation""",
     "supervision": "answer not-notified notify report",
     "valuation": """missing-price nav-disputed nav-not-published nav-not-reviewed nav-not-struck
         nav-precision swing-pricing""",

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import reduce
 
 from fundbook.domain.core.errors import NotFound
 from fundbook.domain.core.events import Event
 from fundbook.domain.core.money import ZERO, from_minor, to_minor, total
+from fundbook.domain.fund.frozen_money import FrozenMoney, MoneyReleased, MoneyWithheld
+from fundbook.domain.fund.pocket_cash import PocketCash
 from fundbook.domain.fund.pockets import (
     AssetsAdjusted,
     AssetSold,
@@ -15,6 +18,7 @@ from fundbook.domain.fund.pockets import (
     IncomeReceived,
     InstalmentPaid,
     OpeningWithdrawn,
+    OverpaymentRecovered,
     Pocket,
     PocketEvent,
     PocketOpened,
@@ -84,13 +88,29 @@ def _steps(name: str, story: list[Event]) -> Iterator[tuple[Event, Pocket]]:
         yield event, state.named[name]
 
 
+def _overpaid(
+    scope: Scope, name: str, story: list[Event]
+) -> tuple[dict[tuple[str, str], Decimal], Decimal]:
+    """To each class and holder, and in costs."""
+    *_, (_, pocket) = _steps(name, story)
+    kept = reduce(
+        FrozenMoney.apply, facts.events(scope, MoneyWithheld, MoneyReleased), FrozenMoney()
+    )
+    cash = PocketCash(pocket, kept.in_pocket(name))
+    held = {} if cash.is_even else register(scope, PocketRegister(name))
+    return cash.overpaid(held), cash.spent_on_costs
+
+
 def _value(pocket: Pocket) -> Decimal:
     return total(asset.value for asset in pocket.held().values())
 
 
 @dataclass(frozen=True, slots=True)
 class SidePocketRow:
-    """`carried` is what is left of `set_apart`, at the opening day's value: it is no valuation."""
+    """`carried` is what is left of `set_apart`, at the opening day's value: it is no valuation.
+
+    `overpaid` is still to be recovered, and `made_good` is what the manager has paid of that.
+    """
 
     pocket: str
     status: str
@@ -107,13 +127,18 @@ class SidePocketRow:
     paid_to_holders: Decimal
     cash: Decimal
     costs_owed: Decimal
+    overpaid: Decimal = ZERO
+    made_good: Decimal = ZERO
 
 
-def _summary(name: str, story: list[Event]) -> SidePocketRow:
+def _summary(scope: Scope, name: str, story: list[Event]) -> SidePocketRow:
     *_, (_, pocket) = _steps(name, story)
     fixed = [e for e in story if isinstance(e, RegisterFixed)]
     counts = [e.shares for e in story if isinstance(e, RegisterFixed | RegisterMended)]
     paid = [e for e in story if isinstance(e, InstalmentPaid)]
+    back = [e for e in story if isinstance(e, OverpaymentRecovered)]
+    returned = total(e.amount for e in back if e.by == "holders")
+    owed, in_costs = _overpaid(scope, name, story)
     return SidePocketRow(
         pocket=name,
         status="opening" if not fixed else "open" if pocket.is_open else "ended",
@@ -127,14 +152,16 @@ def _summary(name: str, story: list[Event]) -> SidePocketRow:
         proceeds=total(e.amount for e in story if isinstance(e, AssetSold)),
         income=total(e.amount for e in story if isinstance(e, IncomeReceived)),
         costs_paid=total(amount for e in paid for amount in e.costs.values()),
-        paid_to_holders=total(amount for e in paid for amount in e.classes.values()),
+        paid_to_holders=total(amount for e in paid for amount in e.classes.values()) - returned,
         cash=pocket.cash,
         costs_owed=total(pocket.owed.values()),
+        overpaid=total(owed.values()) + in_costs,
+        made_good=total(e.amount for e in back if e.by == "manager"),
     )
 
 
 def side_pockets(scope: Scope) -> list[SidePocketRow]:
-    return [_summary(name, story) for name, story in _stories(scope).items()]
+    return [_summary(scope, name, story) for name, story in _stories(scope).items()]
 
 
 def _chosen(scope: Scope, pocket: str | None) -> dict[str, list[Event]]:
@@ -174,6 +201,8 @@ def _lines(event: Event, pocket: Pocket) -> Iterator[tuple[str, str, Decimal | N
         case InstalmentPaid():
             yield from (("cost-paid", who, None, n) for who, n in event.costs.items() if n)
             yield from (("paid", f"class {c}", None, n) for c, n in event.classes.items() if n)
+        case OverpaymentRecovered():
+            yield "recovered", event.by, None, event.amount
 
 
 def journal(scope: Scope, pocket: str | None) -> list[PocketEntryRow]:
@@ -187,19 +216,31 @@ def journal(scope: Scope, pocket: str | None) -> list[PocketEntryRow]:
 
 @dataclass(frozen=True, slots=True)
 class PocketHolderRow:
+    """`paid` is net of what the holder has returned, and `overpaid` what it still owes back."""
+
     pocket: str
     holder: str
     name: str | None
     share_class: str
     shares: Decimal
     paid: Decimal
+    overpaid: Decimal = ZERO
 
 
 def holders(scope: Scope, pocket: str | None, holder: str | None) -> list[PocketHolderRow]:
     only, value = of_holder(holder)
     chosen, named = _chosen(scope, pocket), registry.names(scope, holder)
+    owed = {code: _overpaid(scope, code, story)[0] for code, story in chosen.items()}
     return [
-        PocketHolderRow(code, who, named.get(who), name, from_minor(shares), from_minor(paid))
+        PocketHolderRow(
+            code,
+            who,
+            named.get(who),
+            name,
+            from_minor(shares),
+            from_minor(paid),
+            owed[code].get((name, who), ZERO),
+        )
         for code, who, name, shares, paid in scope.sql.all(
             "SELECT pocket, holder, class, SUM(shares), SUM(paid) FROM read_pocket_holders "
             f"WHERE {VISIBLE}{only} GROUP BY pocket, holder, class ORDER BY pocket, holder, class",
@@ -213,7 +254,7 @@ def payments_to(scope: Scope, holder: str) -> list[tuple[date, str, str, Decimal
     """The day, class, pocket and amount of each instalment, for a holder's statement."""
     rows = scope.sql.all(
         f"SELECT day, class, pocket, paid FROM read_pocket_holders WHERE {VISIBLE} AND holder = ? "
-        "AND paid > 0 ORDER BY position, seq",
+        "AND paid <> 0 ORDER BY position, seq",
         (*scope.visible, holder),
     )
     return [(date.fromisoformat(day), name, code, from_minor(n)) for day, name, code, n in rows]
@@ -221,12 +262,14 @@ def payments_to(scope: Scope, holder: str) -> list[tuple[date, str, str, Decimal
 
 def a_side_pocket_pays_its_holders_what_it_had(scope: Scope) -> Iterator[str]:
     for name, story in _stories(scope).items():
-        row, rows = _summary(name, story), holders(scope, name, None)
+        row, rows = _summary(scope, name, story), holders(scope, name, None)
         if (shares := total(each.shares for each in rows)) != row.shares:
             yield f"side pocket {name} has {row.shares} shares, and its holders {shares}"
-        left = row.proceeds + row.income - row.costs_paid - total(each.paid for each in rows)
-        if left != row.cash or left < ZERO:
+        had = row.proceeds + row.income + row.made_good
+        if (left := had - row.costs_paid - total(each.paid for each in rows)) != row.cash:
             yield f"side pocket {name} has {row.cash} in cash, and its payments leave {left}"
-        *_, (_, pocket) = _steps(name, story)
+        for event, pocket in _steps(name, story):
+            if isinstance(event, InstalmentPaid) and pocket.cash < ZERO:
+                yield f"side pocket {name} paid {-pocket.cash} more than it had on {event.day}"
         for code in pocket.oversold():
             yield f"side pocket {name} has sold more {code} than it was given"

@@ -12,7 +12,12 @@ from fundbook.domain.core.queries import Past
 from fundbook.domain.fund.dealing import SharesConverted
 from fundbook.domain.fund.fund import Fund
 from fundbook.domain.fund.history import as_now_known, fold
-from fundbook.domain.fund.pockets import InstalmentPaid, RegisterFixed, RegisterMended
+from fundbook.domain.fund.pockets import (
+    InstalmentPaid,
+    OverpaymentRecovered,
+    RegisterFixed,
+    RegisterMended,
+)
 from fundbook.domain.fund.valuation import Valued
 from fundbook.domain.holder.payments import PocketSharesGiven
 from fundbook.domain.holder.queries import PocketRegister
@@ -67,7 +72,9 @@ def _mend(work: Work, day: date, found: Misdealt, pocket: str, shares: Decimal) 
     )
     work.emit(RegisterMended(day=day, pocket=pocket, shares={name: shares}))
     rounds = (each for each in work.ask(Past(InstalmentPaid)) if each.pocket == pocket)
+    back = (each for each in work.ask(Past(OverpaymentRecovered)) if each.pocket == pocket)
     paid = total(each.classes.get(name, ZERO) for each in rounds)
+    paid -= total(each.classes.get(name, ZERO) for each in back)
     more = fen(paid * ((had + shares) / (whole + shares or ONE) - had / (whole or ONE)))
     if more < 0:
         duty = f"Recover {-more:,} from {holder} for side pocket {pocket}"

@@ -43,7 +43,15 @@ from fundbook.domain.fund.dealing import (
 from fundbook.domain.fund.dividends import DividendAllotted, DividendDeclared
 from fundbook.domain.fund.expenses import ExpenseBilled, ExpenseRecorded, ExpenseSpread
 from fundbook.domain.fund.income import FeeRestored, IncomeCarried, MadeGood
-from fundbook.domain.fund.life import DayClosed, Established, OfferingFailed, TakenOn, Terminated
+from fundbook.domain.fund.life import (
+    DayClosed,
+    Established,
+    OfferingFailed,
+    Reopened,
+    TakenOn,
+    Terminated,
+    WoundUp,
+)
 from fundbook.domain.fund.liquidation import (
     ClaimAdmitted,
     ClaimReleased,
@@ -60,6 +68,7 @@ from fundbook.domain.fund.obligations import ObligationMet, ObligationRaised
 from fundbook.domain.fund.pockets import (
     CostCharged,
     InstalmentPaid,
+    OverpaymentRecovered,
     PocketEvent,
     PocketOpened,
     Receipt,
@@ -101,7 +110,7 @@ from fundbook.domain.holder.events import (
     Transferred,
     Unfrozen,
 )
-from fundbook.domain.holder.payments import Entitled, IncomeSettled, Reinvested
+from fundbook.domain.holder.payments import Entitled, IncomeSettled, PocketHolderPaid, Reinvested
 from fundbook.domain.holder.remedies import Misdealt, Remedied
 from fundbook.domain.manager.events import InstructionConfirmed, InstructionSent, SignersAuthorised
 from fundbook.domain.meeting import (
@@ -118,7 +127,8 @@ _FINAL: tuple[tuple[tuple[type[Event], ...], str], ...] = (
     ((Revision,), "it has restated the books; put it right with another `correct`"),
     ((DayClosed, NavPublished), "a day stays closed; `correct` the inputs that were wrong"),
     ((Remedied, RemediesBooked), "holders have been made good; `correct` what was wrong"),
-    ((PaidOut, InstalmentPaid, OfferingFailed), "holders have been paid; recover it from them"),
+    ((PaidOut, OfferingFailed), "holders have been paid; recover it from them"),
+    ((InstalmentPaid,), "holders have been paid; `reverse-in-side-pocket` a mistyped entry"),
     ((PayOutRecovered,), "the money has come back; `pay-out` shares it out again"),
 )
 _PAID = "money has been paid on it; when it comes back, book it with `post`"
@@ -144,7 +154,7 @@ _INSTEAD: tuple[tuple[tuple[type[Event], ...], str], ...] = (
     ((AccountClosed,), "use `reopen-account`"),
     ((SignersAuthorised,), "use `authorise-signers` again"),
     ((Disqualified,), "use `qualify-firm`"),
-    ((Receipt,), "use `reverse-in-side-pocket`"),
+    ((Receipt,), "use `reverse-in-side-pocket`, which takes the latest entry first"),
     ((CostCharged,), "use `charge-side-pocket` or `release-side-pocket-cost`"),
     ((TradesRecorded,), "`correct` the trades"),
 )
@@ -181,6 +191,9 @@ def instead(events: Sequence[Event], since: Sequence[Event], day: date) -> str |
     standing = [event for event in events if not _is_undone(event, since, day)]
     overrule = "`correct` with `overrule` any order that it rejected"
     steps = _first(_INSTEAD, standing), overrule if any(map(_bars_orders, events)) else None
+    ended = [each for each in since if isinstance(each, WoundUp | Reopened)]
+    if steps[0] and ended and isinstance(ended[-1], WoundUp) and isinstance(standing[0], Receipt):
+        return f"`reopen-liquidation`, and then {steps[0]}"
     return ", and then ".join(filter(None, steps)) or None
 
 
@@ -206,6 +219,8 @@ def _is_undone(event: Event, since: Sequence[Event], day: date) -> bool:
             return event.freeze.case in cases or not event.freeze.binds(day)
         case AccountClosed() | AccountReopened():
             return any(_same(x, event, AccountClosed | AccountReopened, "holder") for x in since)
+        case Receipt(reversed_for=str()):  # a reversal is undone by entering it again
+            return True
         case Receipt():
             own = [x for x in since if isinstance(x, Receipt) and x.pocket == event.pocket]
             return any(depth < 0 for depth in accumulate(-1 if x.reversed_for else 1 for x in own))
@@ -264,7 +279,9 @@ def _money(later: Event, event: Event) -> bool | None:
             return _closes(later, event.day) or isinstance(later, MadeGood | PaidOut)
         case PocketOpened():
             return _closes(later, event.day) or _same(later, event, PocketEvent, "pocket")
-        case Receipt() | CostCharged():
+        case PocketHolderPaid():  # the pocket's own event answers for it
+            return False
+        case Receipt() | CostCharged() | OverpaymentRecovered():
             return _same(later, event, PocketEvent, "pocket") or isinstance(later, HandedOver)
         case PeriodExtended() | ReportFiled():
             return isinstance(later, type(event) | PaidOut)

@@ -18,6 +18,7 @@ from fundbook.domain.fund.frozen_money import (
     MoneyReleased,
     MoneyWithheld,
 )
+from fundbook.domain.fund.pocket_cash import cash_of
 from fundbook.domain.fund.pockets import InstalmentPaid
 from fundbook.domain.holder.events import Freeze
 from fundbook.domain.holder.holder import Holder
@@ -106,11 +107,16 @@ def _keep(work: Work, day: date, sums: Sequence[FrozenSum], owed: Posting | None
 
 
 def release_frozen_money(work: Work, day: date) -> None:
-    """Pay each sum whose freeze has ended, unless the whole account is frozen by now."""
+    """Pay each sum whose freeze has ended, unless the whole account is frozen by now.
+
+    A side pocket that has overpaid keeps its sums until that is settled.
+    """
     if not (sums := work.fund.frozen_money.sums):
         return
     binding = freezes(work, day)
     for each in sums:
+        if (name := each.payment.pocket) and not cash_of(work.fund, name).is_even:
+            continue
         if not any(f.case == each.case or not f.share_class for f in binding.get(each.holder, ())):
             _release(work, day, each)
 

@@ -10,9 +10,9 @@ from typing import ClassVar, Literal
 from fundbook.domain.commands import Action, Phase
 from fundbook.domain.core.errors import NotFound, invalid
 from fundbook.domain.core.money import ZERO, split, total
-from fundbook.domain.core.queries import Past
 from fundbook.domain.core.values import Amount, Code, Positive, Quantity, Text
 from fundbook.domain.fund.frozen_money import ClassPayment
+from fundbook.domain.fund.pocket_cash import cash_of
 from fundbook.domain.fund.pockets import (
     AssetSold,
     CostCharged,
@@ -20,8 +20,6 @@ from fundbook.domain.fund.pockets import (
     InstalmentPaid,
     Pocket,
     PocketEnded,
-    PocketEvent,
-    Receipt,
 )
 from fundbook.domain.holder.payments import PocketHolderPaid
 from fundbook.domain.holder.queries import PocketRegister
@@ -56,10 +54,27 @@ class InPocket(Action):
             raise rules.refuse("pocket-ended", f"side pocket {name} ended on {pocket.ended}")
         return pocket
 
-    def owe_payment(self, work: Work) -> None:
-        what = f"Pay what side pocket {self.pocket} has realised to its holders"
-        within = rules_on(work.fund, self.date).pay_within
-        duty(work, self.date, f"pay-side-pocket {self.pocket}", what, within, by_deed=True)
+    def overpaid(self, work: Work) -> Decimal:
+        if (cash := cash_of(work.fund, self.pocket)).is_even:
+            return ZERO
+        owed = cash.overpaid(work.ask(PocketRegister(self.pocket)))
+        return total(owed.values()) + cash.spent_on_costs
+
+    def follow(self, work: Work, *, realised: bool, recovered: bool = False) -> None:
+        """After its cash has changed: what is to be recovered or paid now."""
+        day, name, cash = self.date, self.pocket, cash_of(work.fund, self.pocket)
+        pay, recover = f"pay-side-pocket {name}", f"recover-side-pocket {name}"
+        if self.overpaid(work):
+            meet(work, day, pay, lapsed=True)
+            what = f"Recover what side pocket {name} has paid too much"
+            duty(work, day, recover, what, None, by_deed=True)
+            return
+        meet(work, day, recover, lapsed=not recovered)
+        if not cash.pocket.is_open:
+            wind_up_if_done(work, day)
+        elif (realised and cash.free > 0) or not (cash.pocket.held() or cash.free):
+            what = f"Pay what side pocket {name} has realised to its holders"
+            duty(work, day, pay, what, rules_on(work.fund, day).pay_within, by_deed=True)
 
 
 class SellFromSidePocket(InPocket, do="sell-from-side-pocket"):
@@ -85,8 +100,7 @@ class SellFromSidePocket(InPocket, do="sell-from-side-pocket"):
         key, what = f"announce-side-pocket-sale {name} {self.date}", "Announce the sale from"
         within = rules_on(work.fund, self.date).announce_within
         duty(work, self.date, key, f"{what} side pocket {name}", within)
-        if self.proceeds or not work.fund.pockets.named[name].held():
-            self.owe_payment(work)
+        self.follow(work, realised=bool(self.proceeds) or not work.fund.pockets.named[name].held())
 
 
 class ReceiveInSidePocket(InPocket, do="receive-in-side-pocket"):
@@ -109,37 +123,7 @@ class ReceiveInSidePocket(InPocket, do="receive-in-side-pocket"):
         about = self.model_dump(exclude={"date", "quantity"})
         work.emit(IncomeReceived(day=self.date, quantity=self.quantity or ZERO, **about))
         meet(work, self.date, f"collect-side-pocket {self.pocket} {self.security}")
-        if self.amount:
-            self.owe_payment(work)
-
-
-class ReverseInSidePocket(InPocket, do="reverse-in-side-pocket"):
-    """Reverse a pocket's latest sale or receipt (冲正), so that it can be entered rightly.
-
-    Repeat it to reach an earlier one. What came before a payment stands.
-    """
-
-    reason: Text
-
-    def decide(self, work: Work) -> None:
-        self.begin(work, "reverse an entry")
-        standing: list[Receipt] = []
-        for event in (e for e in work.ask(Past(PocketEvent)) if e.pocket == self.pocket):
-            if isinstance(event, Receipt):
-                standing = standing[:-1] if event.reversed_for else [*standing, event]
-            elif isinstance(event, InstalmentPaid | PocketEnded):
-                standing = []
-        if not standing:
-            message = f"side pocket {self.pocket} has no sale or receipt since its last payment"
-            raise rules_on(work.fund, self.date).refuse("nothing-to-reverse", message)
-        wrong = standing.pop()
-        undone = {"quantity": 0 - wrong.quantity, "amount": 0 - wrong.amount}
-        work.emit(wrong.model_copy(update=undone | {"day": self.date, "reversed_for": self.reason}))
-        if not any(isinstance(each, AssetSold) and each.day == wrong.day for each in standing):
-            key = f"announce-side-pocket-sale {self.pocket} {wrong.day}"
-            meet(work, self.date, key, lapsed=True)
-        if not standing:
-            meet(work, self.date, f"pay-side-pocket {self.pocket}", lapsed=True)
+        self.follow(work, realised=bool(self.amount))
 
 
 class Costing(InPocket):
@@ -167,6 +151,8 @@ class ChargeSidePocket(Costing, do="charge-side-pocket"):
         if self.category != "custody":
             require_allowed(work.fund.terms(self.date).custody, self.category)
         work.emit(CostCharged(day=self.date, **self.model_dump(exclude={"date", "category"})))
+        if pocket.returned:
+            self.follow(work, realised=False)
 
 
 class ReleaseSidePocketCost(Costing, do="release-side-pocket-cost"):
@@ -178,6 +164,8 @@ class ReleaseSidePocketCost(Costing, do="release-side-pocket-cost"):
             raise invalid("amount", f"side pocket {self.pocket} owes {self.payee} only {owed:,}")
         about = self.model_dump(exclude={"date", "amount"})
         work.emit(CostCharged(day=self.date, amount=-self.amount, **about))
+        if pocket.returned:
+            self.follow(work, realised=True)
 
 
 class PaySidePocket(InPocket, do="pay-side-pocket"):
@@ -190,8 +178,14 @@ class PaySidePocket(InPocket, do="pay-side-pocket"):
 
     def decide(self, work: Work) -> None:
         self.begin(work, "pay from a side pocket")
-        release_frozen_money(work, day := self.date)
-        name = self.pocket
+        day, name = self.date, self.pocket
+        if over := self.overpaid(work):
+            message = (
+                f"side pocket {name} has paid {over:,} too much; enter what it really received, "
+                "or `recover-in-side-pocket` from the holders or the manager"
+            )
+            raise rules_on(work.fund, day).refuse("overpaid", message)
+        release_frozen_money(work, day)
         pocket = work.fund.pockets.named[name]
         if self.retain > (cash := pocket.cash - work.fund.frozen_money.in_pocket(name)):
             raise invalid("retain", f"side pocket {name} has only {cash:,} in cash")
@@ -200,6 +194,7 @@ class PaySidePocket(InPocket, do="pay-side-pocket"):
         costs = split(for_costs, pocket.owed) if pocket.sold else {}  # until then, kept back
         if pays := free > for_costs or any(costs.values()):
             self._pay(work, pocket, costs, free - for_costs)
+            release_frozen_money(work, day)  # what had waited for the holders to be even
         ends = not (pocket.held() or self.retain or work.fund.frozen_money.in_pocket(name))
         if not (pays or ends):
             message = f"side pocket {name} has no cash that it may pay out yet"
@@ -217,9 +212,13 @@ class PaySidePocket(InPocket, do="pay-side-pocket"):
             )
             raise fund.terms(self.date).liquidation.refuse("creditors-first", message)
         day, currency = self.date, fund.terms(self.date).currency
-        classes = split(rest, pocket.weights)
-        held = work.ask(PocketRegister(self.pocket)) if rest else {}
-        parts = {name: split(classes[name], holders) for name, holders in held.items()}
+        held = work.ask(PocketRegister(self.pocket)) if rest or pocket.returned else {}
+        parts = cash_of(fund, self.pocket).parts(held, rest)
+        if any(part < 0 for own in parts.values() for part in own.values()):
+            raise invalid(
+                "retain", "it would keep back what holders have returned beyond their due"
+            )
+        classes = {name: total(parts.get(name, {}).values()) for name in pocket.weights}
         for name, own in parts.items():
             payment = ClassPayment("side-pocket", day, name, currency, number, self.pocket)
             for holder, kept in withhold(work, day, payment, held[name], own).items():

@@ -26,3 +26,7 @@ def play(office):
     fund.do("sell-from-side-pocket", 6, proceeds="60000.01", **asset)
     fund.do("pay-side-pocket", 6, pocket="S1")
     fund.close(6)
+
+    fund.do("reverse-in-side-pocket", 9, pocket="S1", reason="mistyped again")
+    fund.do("sell-from-side-pocket", 9, proceeds="50000.01", **asset)
+    fund.do("recover-in-side-pocket", 9, pocket="S1", by="holders")

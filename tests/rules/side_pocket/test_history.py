@@ -60,3 +60,19 @@ def test_a_history_folder_holds_a_side_pocket_and_a_swing_and_is_safe_to_replay(
     assert book.fund("900001").as_of().position == first.position
     assert str(first.confirmations()[-1].amount) == "356.40"  # 400 × 0.9 × 0.99
     assert [row.paid for row in first.side_pocket_holders()] == [30, 20]
+
+
+def test_a_history_folder_mends_a_sale_that_was_paid_out(tmp_path):
+    mend = (
+        'do = "reverse-in-side-pocket"\nreason = "mistyped"',
+        'do = "sell-from-side-pocket"\nsecurity = "600001"\nproceeds = "5.00"',
+        'do = "recover-in-side-pocket"\nby = "holders"\nholder = "001"',
+    )
+    more = "".join(f'\n[[action]]\ndate = 2020-03-10\npocket = "S1"\n{each}\n' for each in mend)
+    history(tmp_path, FILES | {"actions.toml": FILES["actions.toml"] + more})
+    book = Book.in_memory()
+    for _ in range(2):
+        book.replay(tmp_path)
+    rows = book.fund("900001").as_of().side_pocket_holders()
+    assert [(row.paid, row.overpaid) for row in rows] == [(3, 0), (20, 18)]
+    assert book.verify()
