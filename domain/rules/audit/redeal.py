@@ -40,7 +40,7 @@ from fundbook.domain.holder.events import (
     SwitchedIn,
 )
 from fundbook.domain.holder.holder import Holder
-from fundbook.domain.holder.remedies import Misdealt, Remedied
+from fundbook.domain.holder.remedies import Misdealt, Remedied, cases
 from fundbook.domain.holder.rows import Order
 from fundbook.domain.rules.audit.backdating import backdated
 from fundbook.domain.rules.audit.methods import restore_methods
@@ -293,9 +293,10 @@ def _dealt_again(
 
 def _account_before(work: Work, order: Order, day: date) -> list[Event]:
     """As the confirmation of `day` should have found it, with what remedies then still owed."""
+    stream = holder_stream(work, order.holder)
     events = [
         e
-        for e in holder_stream(work, order.holder)
+        for e in stream
         if e.day <= day
         and getattr(e, "ref", None) != order.ref
         and not (isinstance(e, Converted) and e.day == day)
@@ -304,8 +305,18 @@ def _account_before(work: Work, order: Order, day: date) -> list[Event]:
     remedied = {e.corrects for e in events if isinstance(e, Misdealt) and e.ref in settled}
     return [
         e.as_meant() if isinstance(e, OrderAnswered) and e.ref not in remedied else e
-        for e in events
+        for e in (*events, *_withheld(stream, day))
     ]
+
+
+def _withheld(stream: Sequence[Event], day: date) -> Iterable[SharesMoved]:
+    """The shares that a wrong NAV had kept from the holder, and no remedy had given by `day`."""
+    for case in cases(e for e in stream if isinstance(e, Misdealt | Remedied)):
+        found, given = case.found, any(each.day <= day for each in case.remedies)
+        if found.shares_short > 0 and found.lot.since < day and not (found.due or given):
+            yield SharesMoved(
+                day=day, holder=found.holder, moves=(found.lot.of(found.shares_short),)
+            )
 
 
 def _offered(work: Work, order: Order, answer: OrderAnswered) -> Side:

@@ -150,6 +150,26 @@ def test_an_order_that_lacked_shares_through_a_slip_in_another_is_dealt(together
     assert book.verify(recompute=True)
 
 
+@pytest.mark.parametrize("remedy", [None, "shares", "cash"])
+def test_an_order_that_lacked_shares_through_a_wrong_nav_is_dealt(remedy):
+    """10,000.00 bought 9,523.81 shares at 1.0500, and should have bought 10,000 at 1.0000."""
+    book, fund = fund_of()
+    fund.describe_security(STOCK)
+    fund.buy(STOCK, 50_000, "10.00", date=march(4), ref="T1")
+    for day, price in ((4, 10), (5, 11), (6, 10)):
+        fund.price(march(day), {STOCK: price})
+    bought = BUY | {"ref": "S", "date": march(5), "amount": "10000.00"}
+    fund.record("orders", [bought, SELL | {"holder": "H2", "shares": "10000.00"}])
+    fund.close_through(march(11))
+    fund.correct(
+        "prices", [{"date": march(5), "security": STOCK, "price": 10}], remedy=remedy, **WHY
+    )
+    overrule(fund)
+    held, navs, row, cash = outcome(fund)
+    assert ([each.holder for each in held], navs[-1]) == (["H1"], (1, 1_000_000))
+    assert (row.net, cash, book.verify(recompute=True).faults) == (10_000, 500_000, ())
+
+
 @pytest.mark.parametrize("through", [7, 11])
 def test_a_subscription_is_dealt_once_the_price_that_shut_a_money_fund_is_corrected(through):
     book, fund = fund_of(money_market={}, portfolio={"amortised_cost": "straight-line"})
