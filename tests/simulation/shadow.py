@@ -11,8 +11,9 @@ from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 FEN = Decimal("0.01")
 MONEY = {"1002", "1207", "1221", "2203", "2204", "2206", "2207", "2208", "2209", "2221", "2241"}
 MONEY |= {"2501", "3003"}
-# A manager's debt for negative income, and a liquidation's exchange of currencies at book value.
-BEYOND_THE_MODEL = ("carried over to shares", "Currencies exchanged")
+# A manager's debt for negative income, a liquidation's exchange of currencies at book value, and
+# what a wrong NAV leaves owing to a distributor or to the other fund of a switch.
+BEYOND_THE_MODEL = ("carried over to shares", "Currencies exchanged", "dealings at the right NAV")
 INTEREST, DIVIDENDS = "1204", "2232"
 
 
@@ -87,7 +88,9 @@ class Shadow:
         for row in view.remedies():
             if row.remedied_on:
                 shares[row.holder, row.share_class] += row.shares
-                cash[self.currency[row.share_class]] += row.compensation - row.cash
+                cash[self.currency[row.share_class]] += row.compensation - row.cash - row.switched
+        for row in view.frozen_money():
+            cash[row.currency] += row.amount if row.type == "remedy" and not row.pay_date else 0
         for row in view.payouts():
             cash[row.currency] -= row.amount
 
@@ -106,9 +109,10 @@ class Shadow:
     def booked(self, view):
         cash = Counter()
         for row in view.journal():
-            if any(words in row.memo for words in BEYOND_THE_MODEL):
-                continue
             part = row.part or ""
+            claim = part.startswith("nav-error ")  # counted once its remedy has moved the money
+            if claim or any(words in row.memo for words in BEYOND_THE_MODEL):
+                continue
             dividend = row.account == DIVIDENDS and part[:1].isdigit()
             if row.account in MONEY or dividend or (row.account == INTEREST and part == "bank"):
                 foreign = row.item == "USD"
