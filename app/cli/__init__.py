@@ -12,18 +12,18 @@ import click
 from fundbook import FundbookError
 from fundbook.store.collector import collector_paused
 
-with collector_paused():  # hundreds of classes are built here, and none is garbage
-    from fundbook.cli.commands import cli
-    from fundbook.cli.common import say
-
 # GB18030 writes whatever GBK can in the same bytes, and has the rest of Unicode too.
 _WIDER = {"gbk": "gb18030", "gb2312": "gb18030", "ascii": "utf-8", "cp1252": "utf-8"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 on a refusal or a failed check, and 2 on wrong usage."""
-    if arguments is None:
-        _prepare_process()
+    with collector_paused():  # hundreds of classes are built here, and none is garbage
+        from fundbook.cli.commands import cli
+        from fundbook.cli.common import say
+
+        if arguments is None:
+            _prepare_process()
     try:
         return int(cli.main(arguments, "fundbook", standalone_mode=False) or 0)
     except click.ClickException as error:
@@ -45,6 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(*lines: str) -> int:
+    from fundbook.cli.common import say
+
     say("Error: " + "\n".join(lines), err=True)
     return 1
 

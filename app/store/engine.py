@@ -22,7 +22,6 @@ from fundbook.domain.core.money import CONTEXT
 from fundbook.domain.core.queries import Committed, PublishedCalendar, Query, Stream, StreamAfter
 from fundbook.domain.core.values import BEIJING
 from fundbook.domain.holder.queries import HolderStreams
-from fundbook.domain.rules.lifecycle.calendars import update_calendars
 from fundbook.domain.work import Work
 from fundbook.projections.base.projection import Scope
 from fundbook.projections.base.sql import Sql
@@ -176,6 +175,8 @@ class Engine:
 
     def _decide(self, work: Work, command: Command, ref: str | None) -> Receipt | None:
         """Fill `work` with the command's events, or give the receipt if there is nothing to add."""
+        from fundbook.domain.rules.lifecycle.calendars import update_calendars  # no report needs it
+
         if ref is not None and (first := self.log.find(work.code, ref)):
             if first.digest != digest(command):
                 raise Conflict(
