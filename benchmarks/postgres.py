@@ -80,6 +80,8 @@ def server(*, durable: bool) -> Iterator[Postgres]:
         log = Path(folder, "server.log")
         run("initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--no-locale", "-N")
         options = f"-c listen_addresses='' -c fsync={durable} -k '{folder}' -p 5432"
+        if not durable:  # the tests leave books open, for the collector to close
+            options += " -c max_connections=1000"
         run("pg_ctl", "start", "--wait", "--log", log, "--options", options)
         try:
             yield Postgres(f"postgresql://postgres@/postgres?host={quote(folder)}&port=5432")

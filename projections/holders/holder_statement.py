@@ -9,14 +9,14 @@ from typing import NamedTuple
 from fundbook.domain.core.calendar import DAY
 from fundbook.domain.core.events import TOPICS
 from fundbook.domain.core.money import ZERO, fen, to_places, total
-from fundbook.domain.holder.payments import HolderPaidOut
+from fundbook.domain.holder.payments import HolderPaidOut, IncomePaid
 from fundbook.projections import registry
 from fundbook.projections.base import moves, runs
 from fundbook.projections.base.facts import terms_in_force
 from fundbook.projections.base.moves import Entry
 from fundbook.projections.base.projection import Scope
 from fundbook.projections.base.runs import Among
-from fundbook.projections.holders import dividends, orders, side_pocket
+from fundbook.projections.holders import dividends, income, orders, side_pocket
 from fundbook.projections.valuation import nav
 
 
@@ -77,6 +77,8 @@ def _lines(scope: Scope, holder: str) -> Iterator[_Line]:
         yield _Line(day, name, topic, ref, price, money, fee, shares)
         if returned:
             yield _Line(day, name, _RETURNED, ref, amount=returned)
+    for day, name, amount in income.paid_to(scope, holder):
+        yield _Line(day, name, IncomePaid.topic, amount=amount)
 
 
 def holder_statement(scope: Scope, holder: str, since: date) -> list[HolderStatementRow]:

@@ -61,6 +61,16 @@ def movements(scope: Scope, query: Movements) -> list[Movement]:
     return [(holder, day, shares) for (holder, day), shares in found.items()]
 
 
+def paid_to(scope: Scope, holder: str) -> list[tuple[date, str, Decimal]]:
+    """The day, the class and the amount of the income that a holder took in cash on leaving."""
+    rows = scope.sql.all(
+        f"SELECT day, class, amount FROM read_income_paid WHERE {VISIBLE} AND holder = ? "
+        "ORDER BY day, position, seq",
+        (*scope.visible, holder),
+    )
+    return [(date.fromisoformat(day), name, from_minor(units)) for day, name, units in rows]
+
+
 def paid_through(scope: Scope, query: PaidThrough) -> dict[str, date]:
     rows = scope.sql.all(
         f"SELECT holder, MAX(day) FROM read_income_paid WHERE {VISIBLE} AND day >= ? "

@@ -16,6 +16,7 @@ from fundbook.domain.fund.dealing import SharesConverted
 from fundbook.domain.fund.dividends import DividendAllotted
 from fundbook.domain.fund.liquidation import PaidOut
 from fundbook.domain.fund.pockets import RegisterFixed
+from fundbook.domain.fund.queries import Published
 from fundbook.domain.holder.events import Move, SharesMoved
 from fundbook.domain.holder.holder import Holder, after_moves
 from fundbook.domain.holder.remedies import Misdealt
@@ -41,6 +42,8 @@ def backdated(work: Work, twin: Twin, events: Sequence[M], ref: str) -> list[M]:
     for (holder, _, day), own in due.items():
         if moves := after_moves((), own):
             lot, short = moves[-1], total(move.shares for move in moves)
+            struck = work.ask(Published(day)).get(lot.share_class)
+            nav = struck.nav if struck else lot.nav
             found = Misdealt(
                 day=day,
                 holder=holder,
@@ -49,10 +52,10 @@ def backdated(work: Work, twin: Twin, events: Sequence[M], ref: str) -> list[M]:
                 type="correction",
                 trade_date=day,
                 lot=lot,
-                dealt_nav=lot.nav,
-                right_nav=lot.nav,
+                dealt_nav=nav,
+                right_nav=nav,
                 shares_short=short,
-                loss=fen(short * lot.nav),
+                loss=fen(short * nav),
                 due=moves,
                 corrects=ref,
             )

@@ -162,9 +162,8 @@ class RemedyNavErrors(Action, do="remedy-nav-errors"):
         waiting = fund.ledger.line(acc.EQUALISATION, name, acc.UNISSUED)
         missed = [x for x in fund.unbooked.owed if x.share_class == name]
         paid = fen(total(x.dividends for x in missed) * (nav.rate or ONE))
-        declared = total(
-            x.worth(nav.rate) for x in missed
-        )  # out of realised profit, as any dividend
+        # A missed dividend comes out of realised profit, at its record date's rate.
+        declared = total(x.worth(nav.rate) for x in missed)
         released = (
             waiting.reversed(),
             debit(acc.EQUALISATION, waiting.amount + declared, name, acc.REALISED),

@@ -121,16 +121,17 @@ class Twin:
             day.redealt.append(flow)
 
     def arrived_with(self, dealt: Confirmed, more: Decimal) -> None:
-        """A switch into the fund should have brought `more` money."""
+        """A switch into the fund should have brought `more` money than it did."""
         nav = self._work.ask(Published(dealt.trade_date))[dealt.answer.moves[-1].share_class]
         self._price_again(dealt, self._work.fund.terms(dealt.trade_date), nav, more)
 
     def _price_again(
-        self, dealt: Confirmed, terms: Terms, nav: ClassNav, more: Decimal = ZERO
+        self, dealt: Confirmed, terms: Terms, nav: ClassNav, more: Decimal | None = None
     ) -> None:
         """With what earlier findings have added to it."""
         was = self._known.get((dealt.answer.holder, dealt.ref, dealt.trade_date, nav.share_class))
-        more, repriced = (more + was.more_money, was.repriced) if was else (more, ZERO)
+        added, repriced = (was.more_money, was.repriced) if was else (ZERO, ZERO)
+        more = added if more is None else more
         found = finding(dealt._replace(money=dealt.money + more), terms, nav.nav, nav.rate)
         self.find(found.model_copy(update={"more_money": more, "repriced": repriced}))
 

@@ -27,6 +27,8 @@ from fundbook.domain.rules.dealing import pricing
 from fundbook.domain.rules.dealing.dealing_day import DealingDay
 from fundbook.domain.rules.dealing.orders import why_no_switch
 from fundbook.domain.rules.dealing.rejection import Rejection
+from fundbook.domain.terms.contract import Terms
+from fundbook.domain.terms.dealing import EntryTier, ShareClass
 from fundbook.domain.work import Work
 
 
@@ -108,9 +110,7 @@ def switch(dealing: DealingDay, order: Order, quota: Decimal | None) -> Redeemed
         | {"ref": arrival_ref(dealing.work.code, dealing.trade_date, order.ref)}
     )
     try:
-        left = dealing.deal(order).listed.subscription_fee
-        entered = pricing.entry_table(arriving, target.terms)
-        tier = pricing.top_up_tier(amount, left, entered, target.rules.fee_rounding)
+        tier = top_up(arriving, dealing.deal(order).listed, target.terms)
         answer = target.buy(arriving, tier, SwitchedIn)
     except Rejection as why:
         clause = why.clause or target.rules.cite(why.code)
@@ -122,6 +122,12 @@ def switch(dealing: DealingDay, order: Order, quota: Decimal | None) -> Redeemed
     )
     target.work.emit(answer)
     return dealing.sold(order, out)
+
+
+def top_up(arriving: Order, left: ShareClass, terms: Terms) -> EntryTier:
+    """`terms` are of the fund that is entered."""
+    amount, entered = arriving.amount or ZERO, pricing.entry_table(arriving, terms)
+    return pricing.top_up_tier(amount, left.subscription_fee, entered, terms.dealing.fee_rounding)
 
 
 def book_switches(dealing: DealingDay) -> None:

@@ -66,10 +66,10 @@ def test_a_switch_that_is_withdrawn_leaves_the_other_fund_too():
     assert book.verify(recompute=True)
 
 
-def switched_at(price, lag=1):
+def switched_at(price, lag=1, **targets):
     """H2 switches 500,000 shares on a day with the stock keyed at `price`, for 10.00."""
     book, source = fund_of([("H1", "A", 1_000_000), ("H2", "A", 1_000_000)], confirm_days=lag)
-    target = fund_of(book=book, code="900002")[1]
+    target = fund_of(book=book, code="900002", **targets)[1]
     source.describe_security("600000")
     source.buy("600000", 50_000, "10.00", date="2024-03-04")
     for day, close_at in (("04", "10.00"), ("06", price), ("07", "10.00")):
@@ -107,4 +107,18 @@ def test_a_switch_that_is_made_good_in_cash_leaves_the_other_fund_alone():
     reprice(source, "10.00", "cash")
     [row] = source.as_of("2024-03-14").remedies()
     assert (row.cash, row.switched, held(target)["H2"]) == (50_000, 0, 450_000)
+    assert book.verify(recompute=True)
+
+
+@pytest.mark.parametrize(
+    ("price", "below", "shares"),
+    [("14.00", 520_000, "492610.84"), ("6.00", 480_000, "499000.00"), ("14.00", 100, "499000.00")],
+)
+def test_the_top_up_fee_is_that_of_the_right_amount(price, below, shares):
+    """500,000 was right: it pays 1.5% below the step, and 1,000.00 from there."""
+    tiers = [{"below": below, "rate": "1.5%"}, {"fixed": 1_000}]
+    book, source, target = switched_at(price, classes={"A": {"subscription_fee": tiers}})
+    reprice(source, "10.00", "shares")
+    close([source, target], 14, 20)
+    assert (held(target)["H2"], bank(target)) == (D(shares), 1_300_000 + D(shares))
     assert book.verify(recompute=True)

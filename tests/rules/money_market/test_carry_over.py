@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from money_funds import balance, earn, money_fund, shares
+from small import fund_of
 
 from fundbook import Book, InvalidInput, Refused
 from fundbook.domain.work import Work
@@ -223,3 +224,15 @@ def test_a_month_of_random_dealing_agrees_with_crediting_every_holder_every_day(
     given = {holder: Fraction(count) - held[holder] for holder, count in shares(fund).items()}
     assert (len(days), sum(given.values())) == (31, sum(due.values()))
     assert all(abs(given[holder] - due[holder]) < Fraction(1, 100) for holder in held)
+
+
+def test_a_leavers_statement_shows_the_income_that_it_took_in_cash():
+    """H2 holds two fifths on a day that earns 1,000.00."""
+    holdings = [("H1", "A", 3_000_000), ("H2", "A", 2_000_000)]
+    _, fund = fund_of(holdings, money_market={"carry_over": "daily"})
+    fund.close_day("2024-03-04")
+    fund.do("make-good", date="2024-03-05", amount="1000.00")
+    fund.do("end-service", date="2024-03-05", time="10:00", holder="H2")
+    fund.close_through("2024-03-08")
+    lines = fund.as_of().holder_statement(holder="H2", since="2024-03-05")[1:]
+    assert [(x.line, x.amount) for x in lines] == [("redeemed", 2_000_000), ("income paid", 400)]
