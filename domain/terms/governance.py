@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from fundbook.domain.core.calendar import Span
 from fundbook.domain.core.values import Amount, Code, Count, Record, Section
@@ -66,7 +66,7 @@ class GovernanceTerms(Section):
     cuts_by_resolution: tuple[Code, ...] = ()  # kinds of fee that only holders may cut
     rises_by_notice: tuple[Code, ...] = ()  # kinds of fee that may rise with no meeting
 
-    small_fund: SmallFund = SmallFund()
+    small_fund: SmallFund = Field(default_factory=SmallFund)
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
         if Fraction(self.special_majority) < Fraction(self.ordinary_majority):

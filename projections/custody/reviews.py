@@ -21,7 +21,7 @@ from fundbook.domain.custodian.events import (
 from fundbook.domain.fund.navs import NavPublished
 from fundbook.domain.fund.queries import LedgerOn
 from fundbook.domain.fund.suspensions import Resumed, Suspended, Suspensions
-from fundbook.domain.rules.custody.reconcile import AT_THE_DEPOSITORY, compare
+from fundbook.domain.rules.custody.matching import AT_THE_DEPOSITORY, compare
 from fundbook.projections.base.facts import events, terms_in_force
 from fundbook.projections.base.projection import VISIBLE, Scope
 from fundbook.projections.ledger import ledger_at, quantity_of

@@ -4,45 +4,19 @@ A statement is whole for its kind: once it gives any cash or any security for a 
 of that kind the books hold is a break too. The books are never changed to fit.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from fundbook.domain.commands import Phase, Rows, about
-from fundbook.domain.core import accounts as acc
 from fundbook.domain.core.errors import Refused
 from fundbook.domain.core.inputs import by_day
-from fundbook.domain.core.ledger import Ledger
-from fundbook.domain.core.money import ZERO
 from fundbook.domain.core.queries import Past
 from fundbook.domain.custodian.events import Balance, Reconciled
 from fundbook.domain.fund.queries import LedgerOn
+from fundbook.domain.rules.custody.matching import compare
 from fundbook.domain.rules.duties.obligations import meet, owe
 from fundbook.domain.work import Work
-
-AT_THE_DEPOSITORY = (acc.STOCKS, acc.BONDS, acc.ASSET_BACKED, acc.FUNDS, acc.WARRANTS)
-
-
-class Match(NamedTuple):
-    kind: str
-    item: str
-    books: Decimal
-    statement: Decimal | None
-
-
-def compare(ledger: Ledger, currency: str, rows: Iterable[Balance]) -> list[Match]:
-    """`currency` is the fund's own. A later row takes the place of an earlier one."""
-    stated: dict[tuple[str, str], Decimal] = {(row.kind, row.item): row.balance for row in rows}
-    books = {
-        ("cash", line.item): line.amount if line.item == currency else line.quantity
-        for line in ledger.lines(acc.BANK, part="")
-    }
-    for line in ledger.lines(*AT_THE_DEPOSITORY, part=acc.COST):
-        books["security", line.item] = line.quantity
-    kinds = {kind for kind, _ in stated}
-    keys = stated.keys() | {key for key, held in books.items() if held and key[0] in kinds}
-    return [Match(*key, books.get(key, ZERO), stated.get(key)) for key in sorted(keys)]
 
 
 class Reconcile(Rows[Balance], do="reconcile"):
