@@ -72,7 +72,7 @@ def settle(
             each.moves += moved
         each.in_cash = total(move.shares for move in wanted) - each.shares
         each.money += fen(each.in_cash * nav)
-    _keep_back(made, nav)
+    _keep_back(made, nav, lots)
     for each in made:
         each.moves += _at_the_right_cost(
             each, after_moves(holder.lots, (m for x in made for m in x.moves))
@@ -120,13 +120,15 @@ def _navs(work: Work, day: date) -> Iterable[ClassNav]:
     )
 
 
-def _keep_back(made: Sequence[Settlement], nav: Decimal) -> None:
-    """A holder who has gained in money is given that much less in shares."""
+def _keep_back(made: Sequence[Settlement], nav: Decimal, lots: dict[tuple[str, ...], Move]) -> None:
+    """A holder who has gained in money is given that much less in shares, if `lots` have them."""
     for each in made:
         gained = -total(other.money for other in made)
         if gained > 0 and len(each.moves) == 1 and each.shares > 0:
             move, exact = each.moves[0], fen(gained / nav)
-            kept = min(each.shares, each.registrable(move.of(exact)).shares)
+            left = lots[move.key].shares  # another case may have taken what this one gave
+            kept = min(each.shares, left, each.registrable(move.of(exact)).shares)
+            lots[move.key] = move.of(left - kept)
             each.money += gained if kept == exact < each.shares else fen(kept * nav)
             each.in_cash += kept
             each.moves = [move.of(each.shares - kept)] if kept < each.shares else []

@@ -29,7 +29,7 @@ def heeded(work: Work, event: Event) -> Iterator[str]:
         first = fund.calendar.shift(event.day, -1)
         if queued := _queued(work, event.holder, first):
             yield from _left_out(fund, queued)
-            yield from _measured(work, first)
+            yield from _measured(work, first, event.day)
     elif since := bears_on_orders_from(event):
         closed = fund.life.last_closed or date.min
         holders = {holder for holder, _ in work.ask(Queued(since - DAY, closed))}
@@ -55,7 +55,7 @@ def _suspended(
         source = work.on(code)
         into = [x for x in _queued(source, holder, since) if x.order.into_fund == work.code]
         yield from (why for fund in (work.fund, source.fund) for why in _left_out(fund, into))
-    yield from _measured(work, since)
+    yield from _measured(work, since, since)
 
 
 def _queued(work: Work, holder: str, since: date) -> list[OrderQueued]:
@@ -74,10 +74,10 @@ def _left_out(fund: Fund, queued: list[OrderQueued]) -> Iterator[str]:
                 yield f"it has kept {each.holder} from being paid its income on leaving"
 
 
-def _measured(work: Work, since: date) -> Iterator[str]:
-    """What went by a day's net dealing."""
-    for large in work.ask(Past(LargeRedemption, since)):
+def _measured(work: Work, since: date, barred: date) -> Iterator[str]:
+    """What went by the net dealing of a trade date from `since`, in a close from `barred`."""
+    for large in work.ask(Past(LargeRedemption, barred)):
         if large.trade_date >= since and large.met < large.asked:
             yield f"the large redemption of {large.trade_date} was cut under it"
-    for adjusted in work.ask(Past(NavAdjusted, since)):
+    for adjusted in work.ask(Past(NavAdjusted, barred)):
         yield f"the NAV of {adjusted.day} was adjusted under it"
