@@ -69,13 +69,15 @@ def trusted(kind: Callable[P, Made]) -> Callable[P, Made]:
 
 @cache
 def _maker(model: type[Record]) -> Callable[..., Record]:
-    new, put, blank, named = object.__new__, object.__setattr__, _blank(model), _all_fields(model)
+    new, blank, named = object.__new__, _blank(model), _all_fields(model)
+    slots = ("__dict__", "__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__")
+    put_values, put_named, put_extra, put_private = (vars(BaseModel)[x].__set__ for x in slots)
 
     def make(**fields: Any) -> Record:
-        put(record := new(model), "__dict__", blank | fields)
-        put(record, "__pydantic_fields_set__", named)
-        put(record, "__pydantic_extra__", None)
-        put(record, "__pydantic_private__", None)
+        put_values(record := new(model), blank | fields)
+        put_named(record, named)
+        put_extra(record, None)
+        put_private(record, None)
         return record
 
     return make

@@ -36,7 +36,8 @@ class Move(NamedTuple):
     def of(self, shares: Decimal) -> "Move":
         """A move of other `shares` in the same lot."""
         name, channel, lot, since, nav, _, back_load, distributor, account = self
-        return Move(name, channel, lot, since, nav, shares, back_load, distributor, account)
+        fields = name, channel, lot, since, nav, shares, back_load, distributor, account
+        return tuple.__new__(Move, fields)
 
     def at(self, place: TradingAccount) -> "Move":
         return self._replace(distributor=place.distributor, account=place.account)
